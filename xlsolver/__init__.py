@@ -1,0 +1,3 @@
+"""Linear and integer optimisation for the models in ordinary spreadsheets."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""Addresses, a read-only snapshot of a workbook, and the edits to make to one."""

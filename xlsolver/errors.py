@@ -1,0 +1,28 @@
+"""The one exception tree. A message gives the fault, then the remedy."""
+
+from collections.abc import Iterable
+
+
+class XlsolverError(Exception):
+    """Any fault that xlsolver reports. `cells` holds the addresses to blame, the most useful first."""
+
+    def __init__(self, message: str, cells: Iterable[object] = ()) -> None:
+        super().__init__(message)
+        self.message = message
+        self.cells = tuple(dict.fromkeys(map(str, cells)))
+
+
+class UsageError(XlsolverError):
+    """An argument or option makes no sense."""
+
+
+class FileError(XlsolverError):
+    """A file cannot be read or written."""
+
+
+class ModelError(XlsolverError):
+    """The marks, a formula or the text of a model is at fault."""
+
+
+class SolverError(XlsolverError):
+    """No solver gave an answer that passes the check."""

@@ -1,0 +1,1 @@
+"""The core: a sparse model, a solution, and the check of one against the other."""
