@@ -26,3 +26,11 @@ class ModelError(XlsolverError):
 
 class SolverError(XlsolverError):
     """No solver gave an answer that passes the check."""
+
+
+class TextError(ModelError):
+    """An LP, MPS or LINDO file is at fault at `line` and `column`, which count from 1."""
+
+    def __init__(self, message: str, line: int = 1, column: int = 1) -> None:
+        super().__init__(message)
+        self.line, self.column = line, column

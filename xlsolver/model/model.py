@@ -1,16 +1,17 @@
 """A linear or mixed-integer model as arrays."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
+AnyIndices: TypeAlias = NDArray[np.signedinteger[Any]]
 Flags: TypeAlias = NDArray[np.bool_]
 
 
@@ -28,9 +29,14 @@ class Matrix:
         lengths = np.fromiter(map(len, listed), np.int32, len(listed))
         columns = np.fromiter(chain.from_iterable(listed), np.int32)
         coefficients = np.fromiter(chain.from_iterable(row.values() for row in listed), np.float64)
-        kept = coefficients != 0
-        counts = np.bincount(np.repeat(np.arange(len(listed)), lengths)[kept], minlength=len(listed))
-        return cls(np.concatenate(([0], np.cumsum(counts))).astype(np.int32), columns[kept], coefficients[kept])
+        return cls.from_entries(np.repeat(np.arange(len(listed)), lengths), columns, coefficients, len(listed))
+
+    @classmethod
+    def from_entries(cls, rows: AnyIndices, columns: AnyIndices, coefficients: Floats, row_count: int) -> "Matrix":
+        kept = np.flatnonzero(coefficients)
+        kept = kept[np.argsort(rows[kept], kind="stable")]
+        starts = np.concatenate(([0], np.cumsum(np.bincount(rows[kept], minlength=row_count))))
+        return cls(starts.astype(np.int32), columns[kept].astype(np.int32), coefficients[kept])
 
     @cached_property
     def rows(self) -> Indices:
@@ -41,9 +47,19 @@ class Matrix:
         entries = slice(self.starts[index], self.starts[index + 1])
         return dict(zip(self.columns[entries].tolist(), self.coefficients[entries].tolist(), strict=True))
 
+    def row_sums(self, entries: Floats) -> Floats:
+        return np.bincount(self.rows, entries, len(self.starts) - 1).astype(np.float64, copy=False)
+
     def times(self, values: Floats) -> Floats:
-        products = self.coefficients * values[self.columns]
-        return np.bincount(self.rows, products, len(self.starts) - 1).astype(np.float64, copy=False)
+        return self.row_sums(self.coefficients * values[self.columns])
+
+    @cached_property
+    def largest(self) -> Floats:
+        """The size of each row's largest coefficient; 1 for an empty row."""
+        sizes = np.ones(len(self.starts) - 1)
+        filled = np.flatnonzero(np.diff(self.starts))
+        sizes[filled] = np.maximum.reduceat(np.abs(self.coefficients), self.starts[filled])
+        return sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +89,39 @@ class Model:
 
     def objective(self, values: Floats) -> float:
         return float((self.cost * values).sum()) + self.constant
+
+    def relaxed(self) -> "Model":
+        return replace(self, integer=np.zeros(self.column_count, bool))
+
+    def without_objective(self) -> "Model":
+        return replace(self, maximise=False, cost=np.zeros(self.column_count), constant=0.0)
+
+    def with_rows(self, rows: Sequence[Mapping[int, float]], lower: ArrayLike, upper: ArrayLike) -> "Model":
+        old, new = self.matrix, Matrix.from_rows(rows)
+        matrix = Matrix(
+            np.append(old.starts, old.starts[-1] + new.starts[1:]),
+            np.append(old.columns, new.columns),
+            np.append(old.coefficients, new.coefficients),
+        )
+        row_lower, row_upper = np.append(self.row_lower, lower), np.append(self.row_upper, upper)
+        return replace(self, matrix=matrix, row_lower=row_lower, row_upper=row_upper)
+
+    def with_columns(self, rows: AnyIndices, columns: AnyIndices, coefficients: Floats, cost: Floats) -> "Model":
+        """Add continuous columns that are at least 0. `columns` counts from the first new one."""
+        old, count = self.matrix, len(cost)
+        return replace(
+            self,
+            cost=np.append(self.cost, cost),
+            lower=np.append(self.lower, np.zeros(count)),
+            upper=np.append(self.upper, np.full(count, np.inf)),
+            integer=np.append(self.integer, np.zeros(count, bool)),
+            matrix=Matrix.from_entries(
+                np.append(old.rows, rows),
+                np.append(old.columns, columns + self.column_count),
+                np.append(old.coefficients, coefficients),
+                self.row_count,
+            ),
+        )
 
 
 class Naming(NamedTuple):

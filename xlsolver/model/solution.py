@@ -60,6 +60,8 @@ class Solution:
     gap: float | None = None
     prices: Prices | None = None
     warnings: tuple[str, ...] = ()
+    growing: tuple[tuple[int, float], ...] = ()  # if unbounded: columns, and their direction, that improve without end
+    interrupted: bool = False  # by Ctrl-C
 
 
 class Limit(NamedTuple):

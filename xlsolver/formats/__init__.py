@@ -1,0 +1,1 @@
+"""LP, MPS and LINDO text, in and out."""

@@ -1,0 +1,34 @@
+"""Does a point satisfy a model? No solver is involved."""
+
+import numpy as np
+
+from xlsolver.model.model import Floats, Model
+
+ABSOLUTE = 1e-6  # shrinks with a row whose coefficients are all below 1
+RELATIVE = 1e-9  # of the terms that are added up, to allow for rounding in large sums
+
+
+def satisfies(model: Model, values: Floats) -> bool:
+    if values.shape != model.cost.shape or not np.isfinite(values).all():
+        return False
+    if (values[model.integer] != np.round(values[model.integer])).any():
+        return False
+    give = ABSOLUTE + RELATIVE * np.abs(values)
+    if (values < model.lower - give).any() or (values > model.upper + give).any():
+        return False
+    activity, give = model.matrix.times(values), row_tolerance(model, values)
+    return not ((activity < model.row_lower - give).any() or (activity > model.row_upper + give).any())
+
+
+def row_tolerance(model: Model, values: Floats) -> Floats:
+    matrix = model.matrix
+    terms = matrix.row_sums(np.abs(matrix.coefficients * values[matrix.columns]))
+    return ABSOLUTE * np.minimum(1.0, matrix.largest) + RELATIVE * terms
+
+
+def tidy(model: Model, values: Floats) -> Floats:
+    """Make whole numbers exact and take off floating-point dust, as in 59.99999999999999 or 3e-17."""
+    with np.errstate(all="ignore"):
+        short = np.round(values, 7)
+        dusty = np.abs(short - values) <= np.minimum(1e-10, 1e-13 + 1e-13 * np.abs(values))
+    return np.where(model.integer, np.round(values), np.where(dusty, short, values)) + 0.0

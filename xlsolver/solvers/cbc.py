@@ -1,0 +1,141 @@
+"""Run the CBC program on an MPS file of ours."""
+
+import contextlib
+import importlib.util
+import math
+import os
+import platform
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from xlsolver.errors import SolverError
+from xlsolver.formats.mps_writer import mps_text
+from xlsolver.model.model import Flags, Floats, Model
+from xlsolver.model.solution import Status
+from xlsolver.programs import NO_WINDOW, on_path
+from xlsolver.solvers.job import Claim, Job
+
+_VERDICTS = {
+    "Optimal": Status.OPTIMAL,
+    "Infeasible": Status.INFEASIBLE,
+    "Integer": Status.INFEASIBLE,
+    "Unbounded": Status.UNBOUNDED,
+    "Stopped": Status.STOPPED,
+}
+
+
+def programs() -> Iterator[str]:
+    """The CBC programs to try, best first."""
+    if named := os.environ.get("XLSOLVER_CBC"):
+        yield os.path.abspath(named)
+    # Importing PuLP to ask it would take longer than most solves.
+    if (pulp := importlib.util.find_spec("pulp")) and pulp.origin:
+        arm = platform.machine().lower() in ("aarch64", "arm64")
+        linux = "linux/arm64/cbc" if arm else "linux/i64/cbc"
+        binary = {"win32": "win/i64/cbc.exe", "darwin": "osx/i64/cbc"}.get(sys.platform, linux)
+        yield str(Path(pulp.origin).parent / "solverdir" / "cbc" / binary)
+    if found := on_path("cbc"):
+        yield found
+
+
+def run(model: Model, job: Job) -> Claim:
+    whole = bool(model.integer.any())
+    try:
+        with tempfile.TemporaryDirectory(prefix="xlsolver-", ignore_cleanup_errors=True) as scratch:
+            folder = Path(scratch)
+            columns = [f"C{column}" for column in range(model.column_count)]
+            rows = [f"R{row}" for row in range(model.row_count)]
+            with open(folder / "model.mps", "w", encoding="ascii") as file:
+                file.writelines(mps_text(model, columns, rows))
+            del columns, rows
+            _wait(_start(_arguments(job, whole), folder), job)
+            return _claim(folder, model, job, whole)
+    except OSError as error:
+        raise SolverError(f"CBC's files could not be written ({error.strerror}).") from error
+
+
+def _arguments(job: Job, whole: bool) -> list[str]:
+    arguments = ["model.mps", "-timeMode", "elapsed"]
+    if job.seconds_left < 1e8:
+        arguments += ["-seconds", f"{max(job.seconds_left, 0.01):.3f}"]
+    if whole:
+        arguments += ["-ratioGap", repr(job.gap), "-increment", "1e-7"]
+        arguments += ["-integerTolerance", "1e-9"] if job.careful else []
+        arguments += ["-solve"]
+    else:
+        arguments += ["-initialSolve", "-basisOut", "basis"]
+    return [*arguments, "-saveSolution", "values", "-solution", "verdict"]
+
+
+def _start(arguments: list[str], folder: Path) -> subprocess.Popen[bytes]:
+    with open(folder / "log", "wb") as log:
+        for program in programs():
+            with contextlib.suppress(OSError):
+                return subprocess.Popen(
+                    [program, *arguments],
+                    cwd=folder,
+                    stdin=subprocess.DEVNULL,
+                    stdout=log,
+                    stderr=log,
+                    creationflags=NO_WINDOW,
+                )
+    raise SolverError("No CBC program runs on this machine (XLSOLVER_CBC can name one).")
+
+
+def _wait(process: subprocess.Popen[bytes], job: Job) -> None:
+    # Waiting in a thread sees the end at once; Popen.wait with a timeout polls, which costs small models dearly.
+    waiter = threading.Thread(target=process.wait, daemon=True)
+    waiter.start()
+    asked = False
+    try:
+        while waiter.is_alive() and not job.abandon.is_set():
+            waiter.join(0.01)
+            if job.stop.is_set() and not asked and sys.platform != "win32":
+                process.send_signal(signal.SIGINT)  # CBC then saves its best point
+                asked = True
+    finally:
+        process.kill()
+        waiter.join()
+
+
+def _claim(folder: Path, model: Model, job: Job, whole: bool) -> Claim:
+    try:
+        with open(folder / "verdict", encoding="ascii") as file:
+            status = _VERDICTS[file.readline().split()[0]]
+        values = _values(folder / "values", model)
+        basic = None if whole or status is not Status.OPTIMAL else _basis(folder / "basis", model)
+    except (OSError, ValueError, LookupError):
+        if job.over:
+            return Claim(Status.STOPPED)
+        raise SolverError("CBC ended without a readable answer.") from None
+    if job.over:  # cut short, CBC calls relaxations optimal and feasible models infeasible
+        status = Status.STOPPED
+    if status in (Status.INFEASIBLE, Status.UNBOUNDED):
+        return Claim(status)
+    bound = re.search(rb"Lower bound:\s+(-?\d[\d.]*(?:e[-+]?\d+)?)", (folder / "log").read_bytes()[-2000:])
+    if bound:
+        return Claim(status, values, float(bound[1]), basic)
+    return Claim(status, values, model.objective(values) if status is Status.OPTIMAL else -math.inf, basic)
+
+
+def _values(path: Path, model: Model) -> Floats:
+    """The file holds two counts, then the objective, row activities, duals, values and reduced costs."""
+    data = path.read_bytes()
+    rows = int(np.frombuffer(data, np.int32, 2)[0])
+    return np.frombuffer(data, np.float64, model.column_count, 8 + 8 * (1 + 2 * rows))
+
+
+def _basis(path: Path, model: Model) -> tuple[Flags, Flags]:
+    """Every row is basic, except that an XU or XL line puts a column in a row's place."""
+    columns, rows = np.zeros(model.column_count, bool), np.ones(model.row_count, bool)
+    for column, row in re.findall(rb"(?m)^ X[UL] +C(\d+) +R(\d+)", path.read_bytes()):
+        columns[int(column)], rows[int(row)] = True, False
+    return columns, rows
