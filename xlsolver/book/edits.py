@@ -1,6 +1,6 @@
 """Changes to a workbook as plain data, which any host can apply."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -38,6 +38,13 @@ class Page(NamedTuple):
     name: str
     widths: Sequence[float]  # in characters, from column A
     blocks: Sequence[Sequence[Column]]
+
+    def placed(self) -> Iterator[tuple[int, Sequence[Column]]]:
+        """Each block with its top row."""
+        top = 1
+        for block in self.blocks:
+            yield top, block
+            top += len(block[0].values)
 
 
 @dataclass(frozen=True)

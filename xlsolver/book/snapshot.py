@@ -1,12 +1,13 @@
 """A read-only snapshot of a workbook. A sheet's cells are read only when someone asks for them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
-from xlsolver.book.address import STRIDE, Area
+from xlsolver.book.address import STRIDE, Area, a1
 from xlsolver.book.values import Value
+from xlsolver.errors import ModelError
 
 
 class Formula(NamedTuple):
@@ -14,13 +15,33 @@ class Formula(NamedTuple):
 
     `text` is right for the cell whose key is `origin`. The cells of a shared formula all hold one Formula, whose
     relative references move with the cell. The cells of an array formula all hold one too, with `array` set.
-    A what-if data table is the array formula `TABLE(its top row, its left column)`, which nothing can compute.
     """
 
     text: str
     origin: int
     array: Area | None = None
     spills: bool = False  # a dynamic array: `array` is only where it spilled when the file was saved
+
+    def text_at(self, key: int) -> str:
+        """The formula as the cell with this key shows it."""
+        if key == self.origin or self.array:
+            return self.text
+        from openpyxl.formula.tokenizer import TokenizerError
+        from openpyxl.formula.translate import Translator, TranslatorError
+
+        try:
+            return str(Translator("=" + self.text, a1(self.origin)).translate_formula(a1(key)))[1:]
+        except (TokenizerError, TranslatorError, IndexError) as error:
+            raise ModelError(
+                f"The formula filled from {a1(self.origin)} to {a1(key)} is damaged. Enter it again."
+            ) from error
+
+
+def data_table(area: Area) -> Formula:
+    """A what-if data table as a formula that nothing can compute, and that depends on the table's edges."""
+    top, left = max(area.top - 1, 1), max(area.left - 1, 1)
+    edges = (area._replace(top=top, bottom=top, left=left), area._replace(left=left, right=left))
+    return Formula(f"TABLE({','.join(edge.local() for edge in edges)})", area.first.key, area)
 
 
 class Name(NamedTuple):
@@ -63,7 +84,7 @@ class SheetSource(Protocol):
     def load(self) -> Sheet: ...
 
     def formula_text(self) -> str:
-        """The texts of all its formulas, joined by newlines."""
+        """The texts of all its formulas, joined by newlines. Empty just when it has none."""
 
     def styled(self, style: str) -> Sequence[int]:
         """The keys of the cells, blank or not, that carry the named cell style."""
@@ -91,9 +112,10 @@ class Book:
     names: tuple[Name, ...] = ()
     tables: tuple[Table, ...] = ()
     other_tabs: tuple[str, ...] = ()  # chart, dialog and macro sheets, whose names are taken too
-    links: "tuple[Book, ...]" = ()  # what was saved of other workbooks; a formula's [1] is the first
+    furnished: frozenset[str] = frozenset()  # worksheets that carry a chart, picture, table or comment
+    links: "tuple[Callable[[], Book], ...]" = ()  # what was saved of other workbooks; a formula's [1] is the first
     date1904: bool = False
-    values_current: bool = True  # False if the file admits that its saved values may be stale
+    placeholders: bool = False  # the file asks to be recalculated, so a saved 0 may only stand in for a value
     _sheets: dict[str, Sheet] = field(default_factory=dict, init=False, repr=False)
     _formula_texts: dict[str, str] = field(default_factory=dict, init=False, repr=False)
 

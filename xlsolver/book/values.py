@@ -1,7 +1,12 @@
 """What a cell can hold."""
 
+import math
 from dataclasses import dataclass
+from datetime import date, time, timedelta
+from numbers import Number
 from typing import TypeAlias
+
+from xlsolver.book.dates import serial
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,3 +31,14 @@ REF = ErrorValue("#REF!")
 VALUE = ErrorValue("#VALUE!")
 SPILL = ErrorValue("#SPILL!")
 CALC = ErrorValue("#CALC!")
+
+
+def as_value(given: object, date1904: bool = False) -> Value:
+    """A Python object as a cell would hold it."""
+    if given is None or isinstance(given, bool | str | ErrorValue):
+        return given
+    if isinstance(given, date | time | timedelta):
+        return serial(given, date1904)
+    if isinstance(given, Number):
+        return number if math.isfinite(number := float(given)) else NUM  # type: ignore[arg-type]
+    return as_value(given.item(), date1904) if hasattr(given, "item") else str(given)

@@ -1,0 +1,59 @@
+"""A workbook file as a host."""
+
+from pathlib import Path
+from typing import BinaryIO
+
+from xlsolver.book.edits import Edits
+from xlsolver.disk import replacing
+from xlsolver.errors import FileError, UsageError
+from xlsolver.hosts.saved.package import Package
+from xlsolver.hosts.saved.patch import changed_parts
+from xlsolver.hosts.saved.workbook import SavedWorkbook
+
+PATCHED = (".xlsx", ".xlsm", ".xltx", ".xltm")
+CONVERTED = (".xls", ".xlsb", ".ods")
+_ZIP, _COMPOUND = b"PK", b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(data: bytes, name: str) -> bool:
+    return data.startswith((_ZIP + b"\3\4", _COMPOUND)) or name.lower().endswith(PATCHED + CONVERTED)
+
+
+def written_suffix(name: str) -> str:
+    suffix = Path(name).suffix
+    return suffix if suffix.lower() in PATCHED else ".xlsx"
+
+
+class SavedFile:
+    def __init__(self, data: bytes, name: str) -> None:
+        if data.startswith(_COMPOUND) and "EncryptedPackage".encode("utf-16-le") in data:
+            raise FileError(
+                f"{name} is encrypted. Save a copy without the password (File > Info > Protect Workbook), "
+                "or open it and use the Solve button."
+            )
+        if not data.startswith((_ZIP, _COMPOUND)):
+            what = "is empty" if not data else "is not a workbook, whatever its name says"
+            raise FileError(f"{name} {what}. Open it in your spreadsheet program and save it as .xlsx.")
+        package = None if data.startswith(_COMPOUND) else Package(data, name)
+        self.name, self.converted = name, False
+        if package is None or "xl/workbook.bin" in package or "content.xml" in package:
+            from xlsolver.hosts.convert import to_xlsx
+
+            kind = ".xls" if package is None else ".ods" if "content.xml" in package else ".xlsb"
+            package, self.converted = Package(to_xlsx(data, name, kind), name), True
+        self._workbook = SavedWorkbook(package)
+        self.book = self._workbook.book
+
+    def check_target(self, target: Path) -> None:
+        """Excel refuses a file whose name belies its kind."""
+        suffix = ".xlsx" if self.converted else written_suffix(self.name)
+        if target.suffix.lower() != suffix.lower():
+            raise UsageError(f"{self.name} can only be written as {suffix}. Give an output name that ends so.")
+
+    def write(self, edits: Edits, file: BinaryIO) -> None:
+        self._workbook.package.write(file, changed_parts(self._workbook, edits) if edits else {})
+
+    def save(self, edits: Edits, target: Path) -> None:
+        self.check_target(target)
+        with replacing(target) as file:
+            self.write(edits, file)

@@ -1,0 +1,63 @@
+"""A Page as worksheet XML."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, repeat
+
+from xlsolver.book.address import column_letters
+from xlsolver.book.edits import Column, Page
+from xlsolver.book.values import Value
+from xlsolver.hosts.saved import markup
+from xlsolver.hosts.saved.sheet_patch import cell_xml
+from xlsolver.hosts.saved.styles import Styles
+
+_CHUNK = 2_000
+
+
+def page_xml(page: Page, styles: Styles, namespace: str) -> Iterator[bytes]:
+    """The formats are added to `styles` at once; the rows are made as they are asked for."""
+    formats = [[styles.format_of(column.look) for column in block] for block in page.blocks]
+    return map(str.encode, _pieces(page, formats, namespace))
+
+
+def _pieces(page: Page, formats: list[list[int]], namespace: str) -> Iterator[str]:
+    height, width = sum(len(block[0].values) for block in page.blocks), max(map(len, page.blocks))
+    widths = (f'<col min="{at}" max="{at}" width="{size}" customWidth="1"/>' for at, size in enumerate(page.widths, 1))
+    yield (
+        f'{markup.DECLARATION.decode()}<worksheet xmlns="{namespace}"><sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>'
+        f'<dimension ref="A1:{column_letters(width)}{height}"/>'
+        '<sheetViews><sheetView showGridLines="0" workbookViewId="0"/></sheetViews>'
+        f"<cols>{''.join(widths)}</cols><sheetData>"
+    )
+    links = []
+    for (top, block), block_formats in zip(page.placed(), formats, strict=True):
+        for first in range(0, len(block[0].values), _CHUNK):
+            yield _rows(block, block_formats, top, first)
+        for position, column in enumerate(block, 1):
+            links += [
+                f'<hyperlink ref="{column_letters(position)}{row}" location="{markup.escape(str(address))}"/>'
+                for row, address in enumerate(column.values[: column.links], top)
+                if address
+            ]
+    yield "</sheetData>" + (f"<hyperlinks>{''.join(links)}</hyperlinks>" if links else "")
+    yield '<pageSetup orientation="landscape" fitToHeight="0"/></worksheet>'
+
+
+def _rows(block: Sequence[Column], formats: list[int], top: int, first: int) -> str:
+    numbers = list(map(str, range(top + first, top + min(first + _CHUNK, len(block[0].values)))))
+    strands: list[Iterable[str]] = [repeat('<row r="'), numbers, repeat('">')]
+    for position, (column, style) in enumerate(zip(block, formats, strict=True), 1):
+        opening, cells = f'<c r="{column_letters(position)}', _cells(column.values[first : first + _CHUNK])
+        strands += [repeat(opening), numbers, repeat(f'" s="{style}"'), cells]
+    return "".join(chain.from_iterable(zip(*strands, repeat("</row>"), strict=False)))
+
+
+def _cells(values: Sequence[Value]) -> Iterable[str]:
+    kinds = set(map(type, values))
+    if kinds == {str}:
+        texts: Sequence[str] = values  # type: ignore[assignment]
+        joined = "|".join(texts)
+        if markup.escape_cell_text(joined) == joined and " |" not in joined + "|" and "| " not in "|" + joined:
+            return [f' t="inlineStr"><is><t>{text[:32_767]}</t></is></c>' for text in texts]
+    if bool in kinds:  # True and 1.0 are one key
+        return map(cell_xml, values)
+    return map({value: cell_xml(value) for value in set(values)}.__getitem__, values)
