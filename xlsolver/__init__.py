@@ -1,3 +1,48 @@
-"""Linear and integer optimisation for the models in ordinary spreadsheets."""
+"""Linear and integer optimisation for the models in ordinary spreadsheets.
+
+The names in `__all__` are the whole public interface. The modules inside the package are private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from xlsolver.errors import FileError, ModelError, SolverError, UsageError, XlsolverError
+
+if TYPE_CHECKING:
+    from xlsolver.api import Model, read, solve, solve_all
+    from xlsolver.model.solution import Status
+    from xlsolver.report.result import Constraint, Result, Variable
 
 __version__ = "0.1.0"
+__all__ = [
+    "Constraint",
+    "FileError",
+    "Model",
+    "ModelError",
+    "Result",
+    "SolverError",
+    "Status",
+    "UsageError",
+    "Variable",
+    "XlsolverError",
+    "read",
+    "solve",
+    "solve_all",
+]
+
+# They are imported on first use, since start-up time is part of every click.
+_HOMES = {
+    **dict.fromkeys(("Model", "read", "solve", "solve_all"), "api"),
+    **dict.fromkeys(("Constraint", "Result", "Variable"), "report.result"),
+    "Status": "model.solution",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'xlsolver' has no attribute {name!r}")
+    return getattr(import_module(f"xlsolver.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

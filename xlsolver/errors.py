@@ -1,5 +1,6 @@
 """The one exception tree. A message gives the fault, then the remedy."""
 
+import os
 from collections.abc import Iterable
 
 
@@ -34,3 +35,17 @@ class TextError(ModelError):
     def __init__(self, message: str, line: int = 1, column: int = 1) -> None:
         super().__init__(message)
         self.line, self.column = line, column
+
+
+def unexpected(error: Exception) -> XlsolverError:
+    """What a front shows for an exception that is none of ours."""
+    if os.environ.get("XLSOLVER_DEBUG"):
+        raise error
+    if isinstance(error, MemoryError):
+        return XlsolverError(
+            "There is not enough memory for this file. Close other programs, or make the model smaller."
+        )
+    return XlsolverError(
+        f"xlsolver met a fault of its own ({type(error).__name__}: {str(error)[:200]}). Please report it with the "
+        "file, and with the details that the setting XLSOLVER_DEBUG=1 shows."
+    )

@@ -5,7 +5,7 @@ or column of them is a `range`, which keeps large sheets cheap.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from itertools import chain
 from typing import NamedTuple
@@ -49,6 +49,11 @@ def key_of(row: int, column: int) -> int:
 def a1(key: int) -> str:
     row, column = divmod(key, STRIDE)
     return f"{column_letters(column)}{row}"
+
+
+def extent_of(keys: Collection[int]) -> tuple[int, int]:
+    """The last row and the last column among these cells."""
+    return (max(keys) // STRIDE, max({key % STRIDE for key in keys})) if keys else (0, 0)
 
 
 class Cell(NamedTuple):

@@ -1,11 +1,11 @@
 """A read-only snapshot of a workbook. A sheet's cells are read only when someone asks for them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
-from xlsolver.book.address import STRIDE, Area, a1
+from xlsolver.book.address import Area, a1, extent_of
 from xlsolver.book.values import Value
 from xlsolver.errors import ModelError
 
@@ -73,9 +73,7 @@ class Sheet:
 
     @cached_property
     def extent(self) -> tuple[int, int]:
-        """The last row and the last column that hold anything."""
-        keys = [*self.values, *self.formulas]
-        return (max(keys) // STRIDE, max(map(STRIDE.__rmod__, keys))) if keys else (0, 0)
+        return extent_of([*self.values, *self.formulas])
 
 
 class SheetSource(Protocol):
@@ -123,6 +121,12 @@ class Book:
         if name not in self._sheets:
             self._sheets[name] = self.sources[name].load()
         return self._sheets[name]
+
+    def with_sheets(self, sheets: Mapping[str, Sheet]) -> "Book":
+        """The same book with other cells on these sheets."""
+        book = replace(self, sources={**self.sources, **{name: LoadedSheet(sheet) for name, sheet in sheets.items()}})
+        book._sheets.update({**self._sheets, **sheets})
+        return book
 
     def formula_text(self, sheet: str) -> str:
         """All of a sheet's formulas in lower case, to tell cheaply whether it is worth reading."""

@@ -30,5 +30,5 @@ def tidy(model: Model, values: Floats) -> Floats:
     """Make whole numbers exact and take off floating-point dust, as in 59.99999999999999 or 3e-17."""
     with np.errstate(all="ignore"):
         short = np.round(values, 7)
-        dusty = np.abs(short - values) <= np.minimum(1e-10, 1e-13 + 1e-13 * np.abs(values))
+        dusty = np.abs(short - values) <= np.minimum(1e-9, 1e-11 + 1e-13 * np.abs(values))
     return np.where(model.integer, np.round(values), np.where(dusty, short, values)) + 0.0

@@ -1,0 +1,3 @@
+from xlsolver.cli import main
+
+main()

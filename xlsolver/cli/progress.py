@@ -1,0 +1,33 @@
+"""Show that a long solve is getting on. A short one shows nothing."""
+
+import sys
+from typing import Any
+
+from xlsolver.report.outline import progress_text
+
+
+class SolveProgress:
+    """A spinner on a terminal; in a log, a line every ten seconds."""
+
+    def __init__(self) -> None:
+        self._status: Any = None
+        self._logged = 0
+
+    def __call__(self, seconds: float, best: float | None, bound: float | None) -> None:
+        if seconds < 1:
+            self._logged = 0
+        elif not sys.stderr.isatty():
+            if seconds // 10 > self._logged:
+                self._logged = int(seconds // 10)
+                print(progress_text(seconds, best, bound), file=sys.stderr, flush=True)
+        else:
+            if self._status is None:
+                from rich.console import Console
+
+                self._status = Console(stderr=True).status("")
+                self._status.start()
+            self._status.update(f"{progress_text(seconds, best, bound)}  Ctrl-C keeps the best answer so far.")
+
+    def close(self) -> None:
+        if self._status is not None:
+            self._status.stop()

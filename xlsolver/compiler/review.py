@@ -1,0 +1,59 @@
+"""Things in a model that are legal but are often mistakes."""
+
+import numpy as np
+
+from xlsolver.book.address import Cell
+from xlsolver.compiler.compiled import Compiled
+from xlsolver.text import listing
+
+_WIDEST_RANGE = 1e9
+
+
+def review(compiled: Compiled) -> list[str]:
+    model, decisions, objective = compiled.model, compiled.decisions, compiled.marks.objective
+    warnings = []
+
+    def warn(cells: list[Cell], doubt: str) -> None:
+        if cells:
+            warnings.append(f"{listing(cells)}: {doubt}")
+
+    if not compiled.faults:
+        used = (np.bincount(model.matrix.columns, minlength=model.column_count) > 0) | (model.cost != 0)
+        unused = np.flatnonzero(~used[: decisions.count]).tolist()
+        warn(
+            [decisions.cells[at] for at in unused], "a decision cell that neither the objective nor a constraint uses."
+        )
+        if objective and objective.sense != "reach" and not model.cost.any():
+            warn(
+                [objective.cell], "the objective does not depend on the decision cells, so any feasible point will do."
+            )
+    lengths = np.diff(model.matrix.starts).tolist()
+    constant = [line.cell for line in compiled.lines if line.limit.kind == "row" and not lengths[line.limit.at]]
+    warn(constant, "a constraint that does not depend on the decision cells.")
+    formulas, texts = [], []
+    for name, columns in decisions.columns.items():
+        sheet = compiled.book.sheet(name)
+        formulas += [Cell(name, key) for key in sorted(columns.keys() & sheet.formulas.keys())]
+        if str in set(map(type, map(sheet.values.get, columns))):
+            texts += [Cell(name, key) for key in columns if type(sheet.values.get(key)) is str]
+    warn(formulas, "a decision cell that holds a formula, which the answer replaces.")
+    warn(texts, "a decision cell that holds text, which the answer replaces.")
+    return warnings + _extreme_range(compiled)
+
+
+def _extreme_range(compiled: Compiled) -> list[str]:
+    model, objective = compiled.model, compiled.marks.objective
+    owners = {line.limit.at: line.cell for line in compiled.lines if line.limit.kind == "row"}
+    entries = np.abs(model.matrix.coefficients[: model.matrix.starts[compiled.line_rows]])
+    costs, warnings = np.abs(model.cost[model.cost != 0]), []
+    remedy = "Solvers lose accuracy over such a range: choose units that bring the numbers closer."
+    if len(entries) and entries.max() > _WIDEST_RANGE * entries.min():
+        small, large = (owners[int(model.matrix.rows[at])] for at in (entries.argmin(), entries.argmax()))
+        warnings.append(
+            f"Coefficients run from {entries.min():.3g} in {small} to {entries.max():.3g} in {large}. {remedy}"
+        )
+    if objective and len(costs) and costs.max() > _WIDEST_RANGE * costs.min():
+        warnings.append(
+            f"The coefficients of {objective.cell} run from {costs.min():.3g} to {costs.max():.3g}. {remedy}"
+        )
+    return warnings

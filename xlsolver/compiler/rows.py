@@ -1,0 +1,39 @@
+"""The rows of a model while it is being built."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlsolver.formula.linear import Number, as_linear
+from xlsolver.model.model import Matrix, Model
+
+
+class Rows:
+    def __init__(self) -> None:
+        self.terms: list[dict[int, float]] = []
+        self.lower: list[float] = []
+        self.upper: list[float] = []
+
+    def __len__(self) -> int:
+        return len(self.terms)
+
+    def add(self, expression: Number, relation: str) -> int:
+        """`expression relation 0`. Returns the row's number."""
+        linear = as_linear(expression)
+        self.terms.append(linear.terms)
+        self.lower.append(-math.inf if relation == "<=" else 0.0 - linear.constant)
+        self.upper.append(math.inf if relation == ">=" else 0.0 - linear.constant)
+        return len(self.terms) - 1
+
+    def copy(self) -> "Rows":
+        rows = Rows()
+        rows.terms, rows.lower, rows.upper = self.terms[:], self.lower[:], self.upper[:]
+        return rows
+
+    def model(self, lower: Sequence[float], upper: Sequence[float]) -> Model:
+        """A linear model with these rows and bounds, and no objective."""
+        count, matrix = len(lower), Matrix.from_rows(self.terms)
+        bounds = (np.array(bound, np.float64) for bound in (lower, upper))
+        sides = (np.array(side, np.float64) for side in (self.lower, self.upper))
+        return Model(False, np.zeros(count), 0.0, next(bounds), next(bounds), np.zeros(count, bool), matrix, *sides)

@@ -1,0 +1,69 @@
+"""How criteria and lookups match a cell."""
+
+import fnmatch
+import re
+from collections.abc import Callable, Hashable
+from functools import lru_cache
+from typing import NamedTuple
+
+from xlsolver.book.values import ErrorValue, Value
+from xlsolver.formula.operands import read_number, sort_key
+from xlsolver.formula.operators import ORDERS
+
+_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!")
+
+
+def has_wildcard(value: object) -> bool:
+    return isinstance(value, str) and ("*" in value or "?" in value or "~" in value)
+
+
+@lru_cache(maxsize=1000)
+def wildcard(pattern: str) -> Callable[[str], object]:
+    """Built on fnmatch, whose expressions cannot backtrack without end."""
+    shell = re.sub(r"~([*?~])|(\[)", lambda match: f"[{match[1] or match[2]}]", pattern)
+    return re.compile(fnmatch.translate(shell), re.IGNORECASE).match
+
+
+def group_of(value: Value) -> Hashable:
+    """Cells that one criterion of equality matches have one group. To it, the text 5 is the number 5."""
+    if isinstance(value, str) and (spelled := read_number(value)) is not None:
+        return sort_key(spelled)
+    return sort_key(value)
+
+
+class Criterion(NamedTuple):
+    """`operand` is None for the bare = and <>, which ask about blanks."""
+
+    sign: str
+    operand: Value
+
+    @classmethod
+    def of(cls, given: Value, date1904: bool) -> "Criterion":
+        if not isinstance(given, str):
+            return cls("=", 0.0 if given is None else given)
+        sign = next((sign for sign in ("<=", ">=", "<>", "<", ">", "=") if given.startswith(sign)), "")
+        rest = given[len(sign) :]
+        if sign and not rest:
+            return cls(sign, None)
+        if (spelled := read_number(rest, date1904)) is not None:
+            return cls(sign or "=", spelled)
+        special: dict[str, Value] = {"TRUE": True, "FALSE": False, **{code: ErrorValue(code) for code in _ERRORS}}
+        return cls(sign or "=", special.get(rest.upper(), rest))
+
+    @property
+    def is_equality(self) -> bool:
+        """Can it be answered from an index of groups?"""
+        return self.sign == "=" and self.operand != "" and not has_wildcard(self.operand)
+
+    def matches(self, value: Value) -> bool:
+        sign, operand = self
+        if sign not in ("=", "<>"):
+            comparable = type(value) is type(operand) and value is not None
+            return comparable and bool(ORDERS[sign](sort_key(value), sort_key(operand)))
+        if isinstance(operand, str) and has_wildcard(operand):
+            equal = isinstance(value, str) and bool(wildcard(operand)(value))
+        elif sign == "<>":
+            equal = sort_key(value) == sort_key(operand)
+        else:
+            equal = value in (None, "") if operand == "" else group_of(value) == sort_key(operand)
+        return equal == (sign == "=")

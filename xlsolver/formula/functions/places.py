@@ -1,0 +1,144 @@
+"""Functions that take or give a reference."""
+
+import re
+from collections.abc import Callable
+
+from xlsolver.book.address import MAX_COLUMN, MAX_ROW, Area, column_letters
+from xlsolver.book.values import REF, VALUE, ErrorValue
+from xlsolver.formula.faults import Failure, Refusal
+from xlsolver.formula.functions.logic import nth
+from xlsolver.formula.functions.registry import Frame, Takes, function
+from xlsolver.formula.linear import Linear
+from xlsolver.formula.operands import Grid, Operand, Plain, Ref, text, whole
+from xlsolver.formula.parser import Unreadable, parse
+from xlsolver.formula.tree import Chain, NameUse, Reference, TableUse
+
+_MOST_OPTIONS = 2_000  # each costs a binary
+_R1C1 = re.compile(r"(?i)R(?:\[(-?[0-9]{1,7})\]|([0-9]{1,7}))?C(?:\[(-?[0-9]{1,5})\]|([0-9]{1,5}))?(?=:|$)")
+
+
+def shape(operand: Operand) -> tuple[int, int]:
+    if isinstance(operand, ErrorValue):
+        raise Failure(operand)
+    if isinstance(operand, Ref):
+        return operand.area.height, operand.area.width
+    return (operand.height, operand.width) if isinstance(operand, Grid) else (1, 1)
+
+
+def part(operand: Operand, row: int | None, column: int | None) -> Operand:
+    """One row, column or cell, counted from 0. Of a reference it is a reference, so no other cell is read."""
+    if isinstance(operand, Ref):
+        area = operand.area
+        top, bottom = (area.top, area.bottom) if row is None else (area.top + row,) * 2
+        left, right = (area.left, area.right) if column is None else (area.left + column,) * 2
+        return Ref((Area(area.sheet, top, left, bottom, right),))
+    if not isinstance(operand, Grid):
+        return operand
+    if row is not None:
+        items = [operand.at(row, at) for at in (range(operand.width) if column is None else [column])]
+        return Grid(len(items), items) if len(items) > 1 else items[0]
+    return operand if column is None else Grid(1, operand.items[column :: operand.width], operand.repeats)
+
+
+@function("INDEX", Takes.LINEAR, "av", "vv")
+def index(frame: Frame, source: Operand, row: Plain, *rest: Plain) -> Operand:
+    if isinstance(source, Ref) and (len(rest) > 1 or len(source.areas) > 1):
+        which = 1 if len(rest) < 2 or rest[1] is None else whole(rest[1])
+        if not 1 <= which <= len(source.areas):
+            return REF
+        source = Ref((source.areas[which - 1],))
+    height, width = shape(source)
+    row, column = (None, row) if not rest and height == 1 else (row, rest[0] if rest else None)
+
+    def pick(selector: Plain, count: int, then: Callable[[int | None], Operand]) -> Operand:
+        if isinstance(selector, Linear):
+            count = min(count, int(min(max(frame.algebra.span(selector)[1], 0), _MOST_OPTIONS + 1)) + 1)
+            if count > _MOST_OPTIONS:
+                raise Refusal(
+                    "lets a decision choose among too many cells", "Refer to a smaller range, or bound the decision."
+                )
+        elif not whole(selector):
+            return then(None)
+        return nth(frame, selector, count, then, REF)
+
+    return pick(row, height, lambda down: pick(column, width, lambda across: part(source, down, across)))
+
+
+@function("OFFSET", Takes.LINEAR, "rvv", "vv")
+def offset(
+    frame: Frame, start: Operand, rows: Plain, columns: Plain, height: Plain = None, width: Plain = None
+) -> Operand:
+    if not isinstance(start, Ref):
+        return start if isinstance(start, ErrorValue) else VALUE
+    area = start.area
+    edges = []
+    for first, move, given, size, last in (
+        (area.top, rows, height, area.height, MAX_ROW),
+        (area.left, columns, width, area.width, MAX_COLUMN),
+    ):
+        first, size = first + whole(move), size if given is None else whole(given)
+        ends = sorted((first, first + size - (1 if size > 0 else -1)))
+        if not size or ends[0] < 1 or ends[1] > last:
+            return REF
+        edges.append(ends)
+    (top, bottom), (left, right) = edges
+    return Ref((Area(area.sheet, top, left, bottom, right),))
+
+
+@function("INDIRECT", Takes.LINEAR, "v", "b")
+def indirect(frame: Frame, address: Plain, is_a1: bool = True) -> Operand:
+    def as_a1(match: re.Match[str]) -> str:
+        row = int(match[2] or frame.row + int(match[1] or 0))
+        return f"{column_letters(max(1, int(match[4] or frame.column + int(match[3] or 0))))}{row}"
+
+    sheet, bang, local = text(address).strip().rpartition("!")
+    try:
+        tree = parse(sheet + bang + (local if is_a1 else _R1C1.sub(as_a1, local)), frame.cell.key)
+    except Unreadable:
+        return REF
+    if not all(isinstance(node, Reference | NameUse | TableUse | Chain) for node in tree.walk()):
+        return REF
+    found = frame.evaluate(tree, True)
+    return found if isinstance(found, Ref) else REF
+
+
+def _own_area(frame: Frame, operand: Operand) -> Area:
+    if operand is None:
+        return frame.formula.array or frame.cell.area
+    if not isinstance(operand, Ref):
+        raise Failure(operand if isinstance(operand, ErrorValue) else VALUE)
+    return operand.area
+
+
+@function("ROW", Takes.CONSTANTS, "", "r")
+def row_(frame: Frame, operand: Operand = None) -> Operand:
+    area = _own_area(frame, operand)
+    return float(area.top) if area.height == 1 else Grid(1, list(map(float, range(area.top, area.bottom + 1))))
+
+
+@function("COLUMN", Takes.CONSTANTS, "", "r")
+def column_(frame: Frame, operand: Operand = None) -> Operand:
+    area = _own_area(frame, operand)
+    return float(area.left) if area.width == 1 else Grid(area.width, list(map(float, range(area.left, area.right + 1))))
+
+
+@function("ROWS", Takes.CONSTANTS, "a")
+def rows_(frame: Frame, operand: Operand) -> Operand:
+    return float(shape(operand)[0])
+
+
+@function("COLUMNS", Takes.CONSTANTS, "a")
+def columns_(frame: Frame, operand: Operand) -> Operand:
+    return float(shape(operand)[1])
+
+
+@function("SINGLE", Takes.LINEAR, "a")
+def single(frame: Frame, operand: Operand) -> Operand:
+    """How a file spells @."""
+    return frame.first(frame.read(operand, False))
+
+
+@function("ANCHORARRAY", Takes.LINEAR, "r")
+def anchorarray(frame: Frame, anchor: Operand) -> Operand:
+    """How a file spells A1#."""
+    return frame.spilled(anchor)

@@ -1,0 +1,31 @@
+"""A workbook that is open, in Python or in a spreadsheet program, and is changed in place."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from xlsolver.book.edits import Edits
+from xlsolver.book.snapshot import Book
+from xlsolver.errors import UsageError
+
+
+class OpenBook(NamedTuple):
+    name: str
+    book: Book
+    apply: Callable[[Edits], None]
+
+
+def open_host(workbook: Any) -> OpenBook:
+    packages = {kind.__module__.partition(".")[0] for kind in type(workbook).__mro__}
+    if "openpyxl" in packages and hasattr(workbook, "worksheets"):
+        from xlsolver.hosts import memory
+
+        return OpenBook("workbook", memory.read_book(workbook), partial(memory.apply_edits, workbook))
+    if "xlwings" in packages and hasattr(workbook, "sheets"):
+        from xlsolver.hosts.live.excel import ExcelHost
+
+        host = ExcelHost(workbook)
+        return OpenBook(host.name, host.read(), host.apply)
+    raise UsageError(
+        f"A {type(workbook).__name__} cannot be solved. Pass a path, an openpyxl Workbook or an xlwings Book."
+    )

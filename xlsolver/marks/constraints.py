@@ -1,0 +1,120 @@
+"""Cells that state a constraint: a sign, a comparison or an indicator."""
+
+from collections.abc import Callable, Container, Iterator, Sequence
+from functools import cache
+
+from xlsolver.book.address import MAX_COLUMN, MAX_ROW, Area, Cell, key_of
+from xlsolver.book.snapshot import Formula
+from xlsolver.errors import ModelError
+from xlsolver.formula.engine import Engine
+from xlsolver.formula.operands import Ref
+from xlsolver.formula.parser import COMPARISONS, Unreadable
+from xlsolver.formula.tree import Chain, Node
+from xlsolver.marks.indicator import TELLTALES, read_indicator
+from xlsolver.marks.marks import Marks, Relation, Rule, side_of
+
+_SIGNS: dict[str, Relation] = {
+    **dict.fromkeys(("<=", "=<", "≤", "≦", "⩽"), "<="),
+    **dict.fromkeys((">=", "=>", "≥", "≧", "⩾"), ">="),
+    **dict.fromkeys(("=", "==", "＝"), "="),
+}
+Statement = tuple[Node, Relation, Node]
+
+
+def sign_in(text: object) -> Relation | None:
+    return _SIGNS.get("".join(text.split()).lstrip("'’")) if isinstance(text, str) else None
+
+
+def rule_from(engine: Engine, cell: Cell, formula: Formula, statement: Statement) -> Rule:
+    left, relation, right = statement
+    sides = (side_of(engine, cell, formula, node) for node in (left, right))
+    return Rule(next(sides), relation, next(sides), formula.array or cell.area)
+
+
+def formulas_holding(engine: Engine, sheet: str, telltales: Sequence[str]) -> Iterator[tuple[Cell, Formula]]:
+    """The cells whose formula has one of these texts. The sheet is read only if there are any."""
+    if any(telltale in engine.book.formula_text(sheet) for telltale in telltales):
+        holds = cache(lambda text: any(telltale in text.lower() for telltale in telltales))
+        for key, formula in sorted(engine.book.sheet(sheet).formulas.items()):
+            if holds(formula.text) and not (formula.array and key != formula.origin):
+                yield Cell(sheet, key), formula
+
+
+def find_indicators(engine: Engine, sheet: str) -> Marks:
+    found, read = Marks(sheet, ""), cache(read_indicator)
+    for cell, formula in formulas_holding(engine, sheet, TELLTALES):
+        with found.collecting():
+            try:
+                statement = read(engine.trees(formula))
+            except Unreadable:
+                statement = None
+            if statement:
+                found.rules.append(rule_from(engine, cell, formula, statement))
+            elif '"=<="' in formula.text or '"=>="' in formula.text or "ABS(" in formula.text.upper():
+                remedy = "Mark the constraint again, and put any arithmetic in the cells on its two sides."
+                raise ModelError(f"{cell} looks like a constraint's indicator, but has been edited. {remedy}", [cell])
+    return found
+
+
+class Neighbours:
+    """Finds the two cells between which a constraint cell stands."""
+
+    def __init__(self, engine: Engine, is_decision: Callable[[Cell], bool], constraints: Container[Cell]) -> None:
+        self.engine, self.is_decision, self.constraints = engine, is_decision, constraints
+
+    def __call__(self, cell: Cell) -> tuple[Cell, Cell] | None:
+        """Left and right, unless above and below look more like numbers."""
+        own = self._merge(cell)
+        across = (self._at(own, own.top, own.left - 1), self._at(own, own.top, own.right + 1))
+        down = (self._at(own, own.top - 1, own.left), self._at(own, own.bottom + 1, own.left))
+        scored = [(self._worth(one) + self._worth(other), one, other) for one, other in (across, down) if one and other]
+        score, one, other = max(scored, key=lambda pair: pair[0], default=(0, cell, cell))
+        return (one, other) if score >= 3 else None
+
+    def _merge(self, cell: Cell) -> Area:
+        return next((area for area in self.engine.book.sheet(cell.sheet).merges if area.holds(cell)), cell.area)
+
+    def _at(self, near: Area, row: int, column: int) -> Cell | None:
+        inside = 1 <= row <= MAX_ROW and 1 <= column <= MAX_COLUMN
+        return self._merge(Cell(near.sheet, key_of(row, column))).first if inside else None
+
+    def _worth(self, cell: Cell) -> int:
+        cells = self.engine.cells(cell.sheet)
+        value, formula = cells.known.get(cell.key), cells.formulas.get(cell.key)
+        if cell in self.constraints or sign_in(value) or (formula and '"not ' in formula.text.lower()):
+            return -3
+        if formula or self.is_decision(cell):
+            return 3
+        return 1 if value is None else 0 if isinstance(value, str) else 3
+
+
+def read_constraint(engine: Engine, cell: Cell, neighbours: Neighbours) -> Rule | None:
+    """None for a blank cell, and for an indicator, which is found wherever it stands."""
+    formula = engine.book.sheet(cell.sheet).formulas.get(cell.key)
+    # openpyxl takes the typed signs =< and => for formulas.
+    relation = sign_in("=" + formula.text) if formula else None
+    if formula and not relation:
+        if any(telltale in formula.text.lower() for telltale in TELLTALES) and "ABS(" in formula.text.upper():
+            return None
+        with engine.at(cell, formula) as frame:
+            tree = frame.tree
+        if isinstance(tree, Chain) and tree.operators[0] in COMPARISONS:
+            if formula.array and cell.key != formula.origin:
+                return None
+            if len(tree.operators) > 1 or not (relation := sign_in(tree.operators[0])):
+                raise ModelError(f"{cell} must compare two sides with <=, >= or =, and with no other sign.", [cell])
+            return rule_from(engine, cell, formula, (tree.children[0], relation, tree.children[1]))
+    if not relation:
+        value = engine.read(*cell)
+        if value is None or (isinstance(value, str) and not value.strip()):
+            return None
+        if not (relation := sign_in(value)):
+            raise ModelError(
+                f"{cell} is marked as a constraint, but holds no <=, >= or = and no comparison such as =B5<=D5. "
+                "Put one there, or take the cell out of the mark.",
+                [cell],
+            )
+    pair = neighbours(cell)
+    if pair is None:
+        raise ModelError(f"The sign in {cell} has no numbers beside it. Put its sides left and right of it.", [cell])
+    return Rule(Ref((pair[0].area,)), relation, Ref((pair[1].area,)), cell.area)

@@ -1,0 +1,56 @@
+"""A Result as one line of JSON."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from xlsolver.errors import TextError, XlsolverError
+from xlsolver.model.solution import Status
+from xlsolver.report.result import Result, columns_of
+
+
+def error_object(error: XlsolverError) -> dict[str, Any]:
+    place = {"line": error.line, "column": error.column} if isinstance(error, TextError) else {}
+    return {"message": error.message, "cells": list(error.cells), **place}
+
+
+def _present(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _rows(rows: Sequence[Any]) -> list[dict[str, Any]]:
+    """Infinity is null, and a figure that does not apply is absent."""
+    columns = columns_of(rows)
+    return [
+        {
+            name: None if value == math.inf else value
+            for name, value in zip(columns, row, strict=True)
+            if value is not None
+        }
+        for row in zip(*columns.values(), strict=True)
+    ]
+
+
+def json_line(result: Result) -> str:
+    names = ("file", "model", "status", "objective", "objective_cell", "sense", "bound", "gap", "solver")
+    fields = _present({name: getattr(result, name) for name in names})
+    fields["seconds"] = round(result.seconds, 3)
+    if result.integers_held:
+        fields["integers_held"] = True
+    fields |= {"variables": _rows(result.variables), "constraints": _rows(result.constraints)}
+    if result.status is Status.INFEASIBLE:
+        fields |= {
+            "conflict": list(result.conflict),
+            "conflict_details": list(map(asdict, result.conflict_details)),
+            "conflict_cut_short": result.conflict_cut_short,
+            "repair": [_present(asdict(change)) for change in result.repair],
+            "repair_cut_short": result.repair_cut_short,
+        }
+    if result.status is Status.UNBOUNDED:
+        fields["growing"] = list(map(asdict, result.growing))
+    fields["warnings"] = list(result.warnings)
+    if result.error:
+        fields["error"] = error_object(result.error)
+    return json.dumps(fields, allow_nan=False)

@@ -1,0 +1,122 @@
+"""What a report says, in order. The terminal, the report sheet and the buttons all show this."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from xlsolver.model.solution import Status
+from xlsolver.report.result import Change, Result, columns_of
+from xlsolver.text import figure
+
+_VERDICTS = {
+    Status.OPTIMAL: "Optimal",
+    Status.FEASIBLE: "Feasible, but not proved best",
+    Status.INFEASIBLE: "Infeasible",
+    Status.UNBOUNDED: "Unbounded",
+    Status.STOPPED: "Stopped without an answer",
+    Status.ERROR: "Not solved",
+}
+# Excel's columns, in Excel's order, and then ours.
+_HEADINGS = {
+    "cell": "Cell",
+    "name": "Name",
+    "value": "Final Value",
+    "reduced_cost": "Reduced Cost",
+    "shadow_price": "Shadow Price",
+    "objective_coefficient": "Objective Coefficient",
+    "rhs": "Constraint R.H. Side",
+    "allowable_increase": "Allowable Increase",
+    "allowable_decrease": "Allowable Decrease",
+    "relation": "Relation",
+    "slack": "Slack",
+    "limit": "Must Be",
+    "direction": "Direction",
+    "change": "Change",
+}
+TEXT_COLUMNS = frozenset(("Cell", "Name", "Relation", "Must Be", "Direction"))
+
+
+class Section(NamedTuple):
+    title: str
+    notes: Sequence[str] = ()
+    table: Mapping[str, Sequence[Any]] = {}  # by heading
+
+
+def verdict(result: Result) -> str:
+    within = f", within a gap of {result.gap:.3%}" if result.status is Status.OPTIMAL and result.gap else ""
+    return _VERDICTS[result.status] + within
+
+
+def facts(result: Result) -> list[tuple[str, str | float]]:
+    found: list[tuple[str, str | float]] = [("Status", verdict(result))]
+    if result.objective is not None and (result.sense or result.objective_cell):
+        found.append(({"min": "Minimum", "max": "Maximum", None: "Target"}[result.sense], result.objective))
+        where = f"{result.objective_name} ({result.objective_cell})" if result.objective_name else result.objective_cell
+        found.append(("Objective", where if result.objective_cell else result.objective_name))  # type: ignore[arg-type]
+    if result.bound is not None and result.sense:
+        found.append(("Best bound", result.bound))
+        found += [] if result.gap is None else [("Gap", f"{result.gap:.3%}" if result.gap else "0%")]
+    if result.solver:
+        found.append(("Solver", {"cbc": "CBC", "highs": "HiGHS"}.get(result.solver, result.solver)))
+    return found
+
+
+def advice(change: Change) -> str:
+    """Such as: raise Labour, Plan!F5, by 12."""
+    verb, amount = "Raise" if change.change > 0 else "Lower", figure(abs(change.change))
+    name = "" if change.name in ("", change.cell) else f"{change.name}, "
+    what = f"{name}{change.rhs_cell}" if change.rhs_cell else f"the limit on {name}{change.cell}"
+    return f"{verb} {what}{',' if name else ''} by {amount}."
+
+
+def _table(columns: Mapping[str, Sequence[Any]]) -> dict[str, Sequence[Any]]:
+    if columns.get("name") is columns["cell"] or (len(columns["cell"]) and columns.get("name") == columns["cell"]):
+        columns = {name: column for name, column in columns.items() if name != "cell"}  # a model from text
+    return {heading: columns[name] for name, heading in _HEADINGS.items() if name in columns}
+
+
+def _by_column(rows: Sequence[Any], *names: str) -> dict[str, Sequence[Any]]:
+    return _table({name: [getattr(row, name) for row in rows] for name in ("cell", "name", *names)}) if rows else {}
+
+
+def sections(result: Result) -> list[Section]:
+    found = []
+    if result.error:
+        found.append(Section("Fault", [result.error.message]))
+    if result.status is Status.INFEASIBLE:
+        note = "No values meet all the constraints. These cannot hold together" + (
+            ". The search was cut short, so some of them may play no part."
+            if result.conflict_cut_short
+            else ", and without any one of them the rest can."
+        )
+        found.append(Section("Conflict", [note], _by_column(result.conflict_details, "limit")))
+        if result.repair:
+            how = (
+                "(the search was cut short, so there may be a smaller one)"
+                if result.repair_cut_short
+                else "by the least total"
+            )
+            notes = [f"This makes the model feasible {how}:", *map(advice, result.repair)]
+        elif result.repair_cut_short:
+            notes = ["The search for a change that makes the model feasible was cut short."]
+        else:
+            notes = ["No change to the right-hand sides alone makes the model feasible."]
+        found.append(Section("Smallest Change", notes))
+    if result.status is Status.UNBOUNDED:
+        note = "The objective improves for ever as these move together. Add the constraint that limits them."
+        found.append(Section("Cells That Grow Without End", [note], _by_column(result.growing, "direction")))
+    if result.status is Status.STOPPED:
+        found.append(Section("No Answer", ["The solve ended before any feasible point was found. Allow it more time."]))
+    if result.warnings:
+        found.append(Section("Warnings", result.warnings))
+    held = ["Prices and ranges are those with the integers held at their values."] if result.integers_held else []
+    for title, rows in (("Variable Cells", result.variables), ("Constraints", result.constraints)):
+        if rows:
+            found.append(Section(title, held, _table(columns_of(rows))))
+    return found
+
+
+def progress_text(seconds: float, best: float | None, bound: float | None) -> str:
+    known = [
+        f"{label} {figure(value)}" for label, value in (("best so far", best), ("bound", bound)) if value is not None
+    ]
+    return ", ".join([f"Solving for {seconds:.0f} s", *known]) + "."

@@ -1,0 +1,115 @@
+"""Solve and export files. A file is a workbook, or LP, MPS or LINDO text."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from xlsolver.book.snapshot import Book
+from xlsolver.disk import check_writable, read_bytes, replacing
+from xlsolver.errors import FileError, UsageError
+from xlsolver.hosts.saved.file import SavedFile, is_workbook, written_suffix
+from xlsolver.marks.marks import Marks
+from xlsolver.model.model import Model, Naming
+from xlsolver.report.result import Result
+from xlsolver.run.settings import Settings
+from xlsolver.run.sheet_model import sound_model
+from xlsolver.run.workbook import collector_paused, models_in, solve_models
+from xlsolver.solvers.job import Progress
+from xlsolver.text import listing
+
+
+class Source(NamedTuple):
+    data: bytes
+    name: str
+    path: Path | None = None
+
+    @classmethod
+    def at(cls, path: Path) -> "Source":
+        return cls(read_bytes(path), str(path), path)
+
+    @property
+    def is_workbook(self) -> bool:
+        return is_workbook(self.data, self.name)
+
+    def guard(self, output: Path) -> None:
+        """Writing over the source must not lose what someone has saved there since we read it."""
+        if self.path and output.exists() and self.path.exists() and output.samefile(self.path):
+            if read_bytes(output) != self.data:
+                raise FileError(f"{output} was saved again during the run, and is left as it is. Run it again.")
+
+
+def solved_path(path: Path) -> Path:
+    return path.with_name(f"{path.stem}.solved{written_suffix(path.name)}")
+
+
+def only_model(models: Sequence[Marks], how: str) -> Marks:
+    if len(models) > 1:
+        raise UsageError(f"The workbook has models on {listing([marks.name for marks in models], 20)}. {how}")
+    return models[0]
+
+
+def solve_source(
+    source: Source, output: Path | None, settings: Settings, progress: Progress | None = None, just_one: str = ""
+) -> tuple[list[Result], bool]:
+    """The results, and whether `output` was written. `just_one` is the remedy, should several models be a fault."""
+    if output:
+        check_writable(output)
+    if not source.is_workbook:
+        return [_solve_text(source, output, settings, progress)], output is not None
+    with collector_paused():
+        saved = SavedFile(source.data, source.name)
+        if output:
+            saved.check_target(output)
+        models, inputs = models_in(saved.book, settings)
+        chosen = [only_model(models, just_one)] if just_one else models
+        outcome = solve_models(saved.book, chosen, inputs, source.name, settings, progress)
+        if output is None or all(result.error for result in outcome.results):
+            return outcome.results, False
+        edits = outcome.edits(with_results=True)
+        source.guard(output)
+        saved.save(edits, output)
+    return outcome.results, True
+
+
+def _solve_text(source: Source, output: Path | None, settings: Settings, progress: Progress | None) -> Result:
+    from xlsolver.run.text_model import read_text, solve_text
+
+    if output and output.suffix.lower() != ".xlsx":
+        raise UsageError(
+            f"{source.name} is no workbook, so only its report can be written. End the output's name in .xlsx."
+        )
+    result = solve_text(read_text(source.data, source.name, settings), source.name, settings, progress)
+    if output:
+        from xlsolver.layout.pages import save_page
+        from xlsolver.report.sheet import report_page
+
+        save_page(report_page("Report", [result], linked=False), output)
+    return result
+
+
+def model_of_book(book: Book, settings: Settings, how: str) -> tuple[Model, Naming, Sequence[str]]:
+    with collector_paused():
+        models, inputs = models_in(book, settings)
+        compiled = sound_model(book, only_model(models, how), inputs, settings.relax)
+        return compiled.model, compiled.naming(), compiled.warnings
+
+
+def model_of_source(source: Source, settings: Settings, how: str) -> tuple[Model, Naming, Sequence[str]]:
+    from xlsolver.run.text_model import read_text
+
+    if source.is_workbook:
+        return model_of_book(SavedFile(source.data, source.name).book, settings, how)
+    return read_text(source.data, source.name, settings)
+
+
+def write_model(model: Model, naming: Naming, output: Path, classic: bool) -> list[str]:
+    """Returns warnings. A name that ends in .gz is compressed."""
+    import gzip
+
+    from xlsolver.formats.files import model_text
+
+    packed = output.suffix.lower() == ".gz"
+    text, warnings = model_text(model, naming, (output.with_suffix("") if packed else output).suffix, classic)
+    with replacing(output) as file:
+        file.write(gzip.compress(text.encode(), mtime=0) if packed else text.encode())
+    return warnings

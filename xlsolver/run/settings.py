@@ -1,0 +1,33 @@
+"""What a run is asked to do."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from xlsolver.marks.marks import Marks
+from xlsolver.solvers.job import Options
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """A solver, gap or time limit that is None is taken from the workbook, or else has its default."""
+
+    sheet: str | None = None
+    inputs: Mapping[str, object] = field(default_factory=dict)
+    solver: str | None = None
+    gap: float | None = None
+    time_limit: float | None = None
+    default_time_limit: float = math.inf
+    relax: bool = False
+    report: bool = True
+    explain: bool = True  # look for the conflict in an infeasible model
+    picks: tuple[str | None, ...] = ()  # of an MPS file: the objective row and the RHS, RANGES and BOUNDS sets
+
+    def __post_init__(self) -> None:
+        self.options()
+
+    def options(self, marks: Marks | None = None) -> Options:
+        kept = marks or Marks(None, "")
+        gap = next(gap for gap in (self.gap, kept.gap, 0.0) if gap is not None)
+        limit = next(each for each in (self.time_limit, kept.time_limit, self.default_time_limit) if each is not None)
+        return Options(self.solver or kept.solver or "cbc", float(gap), float(limit))

@@ -1,0 +1,219 @@
+"""Solve one model of a workbook, and have the workbook's own formulas confirm the answer."""
+
+import time
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from xlsolver.book.address import Cell
+from xlsolver.book.snapshot import Book
+from xlsolver.compiler.compile import compile_model
+from xlsolver.compiler.compiled import Compiled
+from xlsolver.compiler.confirm import Confirmed, answered_engine, confirm, decision_values, off_the_edges
+from xlsolver.compiler.review import review
+from xlsolver.errors import ModelError, SolverError, UsageError
+from xlsolver.formula.engine import Engine
+from xlsolver.marks.marks import Marks
+from xlsolver.model.solution import Limit, Solution, Status
+from xlsolver.report.result import Change, Clash, Growth, Result
+from xlsolver.run.figures import constraint_lines, price_columns, solver_facts, variable_lines
+from xlsolver.run.inputs import Inputs
+from xlsolver.run.settings import Settings
+from xlsolver.solvers.job import Options, Progress
+from xlsolver.solvers.solve import solve
+from xlsolver.text import counted, figure, listing
+
+
+class Solved(NamedTuple):
+    """`answer` has the values for the decision and dual cells, and `engine` computes the sheet with them in it."""
+
+    result: Result
+    answer: Inputs = {}
+    engine: Engine | None = None
+    interrupted: bool = False
+    right_sides: Sequence[Cell] = ()
+
+
+def sound_model(book: Book, marks: Marks, inputs: Inputs, relax: bool) -> Compiled:
+    """Raises the model's first fault."""
+    compiled = compile_model(book, marks, inputs, relax)
+    if compiled.faults:
+        first, others = compiled.faults[0], len(compiled.faults) - 1
+        more = f"\nThere {'is' if others == 1 else 'are'} {counted(others, 'more fault')}; `xlsolver check` or the Check button lists all."
+        raise ModelError(first.message + more * bool(others), first.cells)
+    return compiled
+
+
+def refuse_decision_inputs(marks: Marks, inputs: Inputs) -> None:
+    for cell in (Cell(sheet, key) for sheet, values in inputs.items() for key in values):
+        if any(area.holds(cell) for area in marks.decisions):
+            raise UsageError(f"{cell} is a decision cell, so it cannot be set. To fix it, add an = constraint.", [cell])
+
+
+def solve_model(
+    book: Book, marks: Marks, inputs: Inputs, file: str, settings: Settings, progress: Progress | None
+) -> Solved:
+    began, options = time.monotonic(), settings.options(marks)
+    compiled = sound_model(book, marks, inputs, settings.relax)
+    model, objective = compiled.model, marks.objective
+    solution = solve(model, options, progress)
+    fields = solver_facts(model, solution)
+    warnings = [*compiled.warnings, *review(compiled), *fields.pop("warnings"), *_cautions(compiled, solution)]
+    if settings.gap is None and options.gap and solution.gap:
+        warnings.append(f"The workbook's own options allow a gap of {options.gap:.2%}. A gap of 0 finds the very best.")
+    answer: Inputs = {}
+    engine = None
+    if solution.values is not None:
+        try:
+            figures, answer, confirmed = _confirmed(compiled, solution, inputs)
+        except SolverError:
+            nudged = (
+                solve(off_the_edges(compiled, solution.values), Options("highs", 0, 10))
+                if compiled.knife_edges
+                else None
+            )
+            if nudged is None or nudged.values is None:
+                raise
+            figures, answer, confirmed = _confirmed(compiled, replace(solution, values=nudged.values), inputs)
+        fields |= figures | {"objective": confirmed.objective}
+        engine, warnings = confirmed.engine, warnings + confirmed.warnings
+    elif solution.status is Status.INFEASIBLE and settings.explain:
+        fields |= _diagnosis(compiled, options.time_limit - (time.monotonic() - began))
+    growing = [(at, step) for at, step in solution.growing if at < compiled.decisions.count]
+    result = Result(
+        file=file,
+        model=marks.name,
+        objective_cell=str(objective.cell) if objective else None,
+        objective_name=compiled.labels(objective.cell) if objective else "",
+        sense=None if objective is None or objective.sense == "reach" else objective.sense,
+        growing=[Growth(*_named(compiled, at), "up" if step > 0 else "down") for at, step in growing],
+        warnings=warnings,
+        seconds=time.monotonic() - began,
+        **fields,
+    )
+    return Solved(
+        result, answer, engine, solution.interrupted, [line.right_cell for line in compiled.lines if line.right_cell]
+    )
+
+
+def _named(compiled: Compiled, column: int) -> tuple[str, str]:
+    return str(compiled.decisions.cells[column]), compiled.decision_labels[column]
+
+
+def _confirmed(compiled: Compiled, solution: Solution, inputs: Inputs) -> tuple[dict[str, Any], Inputs, Confirmed]:
+    model, lines, values = compiled.model, compiled.lines, solution.values
+    assert values is not None
+    prices = price_columns(model, solution, [line.limit for line in lines])
+    for at, line in enumerate(lines if prices else ()):
+        if line.denominator:  # the row is the ratio times its denominator, and a new limit changes its coefficients
+            prices["shadow_price"][at] *= compiled.value_of(line.denominator, values)
+            prices["allowable_increase"][at] = prices["allowable_decrease"][at] = None
+    answer = decision_values(compiled, values)
+    for cell, price in _dual_values(compiled, solution, prices.get("shadow_price")).items():
+        answer.setdefault(cell.sheet, {})[cell.key] = price
+    confirmed = confirm(compiled, answered_engine(compiled, inputs, answer), values)
+    addresses, relations = compiled.decisions.addresses(), [line.relation for line in lines]
+    cells = [str(line.cell) for line in lines]
+    figures = {
+        "variables": variable_lines(
+            model, solution, addresses, compiled.decision_labels, compiled.objective_coefficients
+        ),
+        "constraints": constraint_lines(
+            cells, compiled.line_labels, confirmed.lefts, relations, confirmed.rights, prices
+        ),
+    }
+    return figures, answer, confirmed
+
+
+def _dual_values(compiled: Compiled, solution: Solution, shadow_prices: list[float] | None) -> dict[Cell, float | None]:
+    """A dual cell with no price to show is cleared, so that it does not keep an old one."""
+    if not compiled.marks.duals:
+        return {}
+    stated = dict(zip((line.stated_at for line in compiled.lines), shadow_prices or (), strict=False))
+
+    def reduced_cost(cell: Cell) -> float | None:
+        column = compiled.decisions.column(cell)
+        return float(solution.prices.columns[column]) if solution.prices and column is not None else None
+
+    return {
+        target: stated.get(source) if dual.of_constraints else reduced_cost(source)
+        for dual in compiled.marks.duals
+        for target, source in zip(dual.targets, dual.sources, strict=True)
+    }
+
+
+def _cautions(compiled: Compiled, solution: Solution) -> list[str]:
+    model, count, values, cautions = compiled.model, compiled.decisions.count, solution.values, []
+    if compiled.marks.floor == "assumed" and (solution.status is Status.INFEASIBLE or values is not None):
+        explicit = {line.limit.at for line in compiled.lines if line.limit.kind == "lower"}
+        explicit.update(compiled.decisions.within(compiled.marks.binaries))
+        resting = model.lower == 0
+        if values is not None:
+            presses = solution.prices.columns * (-1 if model.maximise else 1) > 0 if solution.prices else True
+            resting &= (values == 0) & (presses | model.integer)
+        if held := [
+            compiled.decisions.cells[at] for at in np.flatnonzero(resting[:count]).tolist() if at not in explicit
+        ]:
+            cautions.append(
+                f"{listing(held)}: held at 0 or more, as the workbook does not say whether Solver's variables may be "
+                "negative. If they may, say so in Data > Solver."
+            )
+    if values is not None and compiled.margins:
+        room = model.row_upper - model.matrix.times(values)
+        edges = [
+            compiled.row_origins[row - compiled.line_rows]
+            for row, margin in compiled.margins.items()
+            if room[row] < margin / 2
+        ]
+        if edges:
+            cautions.append(
+                f"{listing(list(dict.fromkeys(edges)))}: the answer lies just off a threshold. A strict comparison is "
+                "met by a small margin, as there is no best number strictly beyond a threshold."
+            )
+    if solution.status is Status.INFEASIBLE and compiled.uses_bounds:
+        cautions.append(
+            "IF, MAX and the like were made linear within the limits of the other constraints. So the conflict may "
+            "also lean on a limit that it does not list, and a smaller change may exist."
+        )
+    return cautions
+
+
+def _diagnosis(compiled: Compiled, seconds: float) -> dict[str, Any]:
+    from xlsolver.run.diagnosis import column_limit, diagnose
+    from xlsolver.solvers.conflict import limits_of
+
+    model, lines = compiled.model, {line.limit: line for line in compiled.lines}
+    uses = Counter(line.right_cell for line in compiled.lines)
+
+    def clash(limit: Limit) -> Clash:
+        if (line := lines.get(limit)) is None:
+            return Clash(*_named(compiled, limit.at), column_limit(model, limit))
+        sides = (
+            line.right_cell and str(line.right_cell),
+            None if line.right_value is None else figure(line.right_value),
+        )
+        right = f"{sides[0]} ({sides[1]})" if all(sides) else sides[0] or sides[1] or "its right side"
+        return Clash(str(line.cell), compiled.labels(line.cell), f"{line.relation} {right}")
+
+    def change(limit: Limit, amount: float) -> Change:
+        line = lines[limit]
+        is_own = line.right_cell and line.right_value is not None and uses[line.right_cell] == 1
+        named = line.right_cell if is_own and line.right_cell else line.cell
+        name = compiled.labels(named) or compiled.labels(line.cell)
+        return Change(str(line.cell), name, amount, str(named) if is_own else None)
+
+    # Moving the limit of a ratio would change its coefficients, not its row's right-hand side.
+    movable = [limit for limit, line in lines.items() if not line.denominator]
+    candidates = limits_of(model, compiled.line_rows, compiled.decisions.count)
+    fields = diagnose(model, candidates, [movable], seconds, clash, change)
+    if not fields["conflict"]:
+        origins = list(dict.fromkeys(compiled.row_origins))
+        fields["conflict"] = list(map(str, origins))
+        fields["conflict_details"] = [
+            Clash(str(cell), compiled.labels(cell), "as its formula or mark asks") for cell in origins
+        ]
+        fields["conflict_cut_short"] = len(origins) > 1
+    return fields
