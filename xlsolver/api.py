@@ -94,7 +94,7 @@ class Model:
         )
 
     def write(self, path: str | os.PathLike[str], *, classic: bool = False) -> None:
-        """The name's ending picks the format: .lp, .mps or .ltx. `classic` keeps to the old limits on names and fields."""
+        """The name's ending picks the format: .lp, .mps or .ltx. `classic` keeps to the old limits."""
         for warning in files.write_model(self._model, self._naming, Path(path), classic):
             warnings.warn(warning, stacklevel=2)
 

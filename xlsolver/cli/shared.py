@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -20,21 +21,12 @@ PATH = click.Path(path_type=Path, readable=False)
 _PICKS = ("objective", "rhs", "ranges", "bounds")
 
 
-def _together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
-    def decorate(command: F) -> F:
-        for decorator in reversed(decorators):
-            command = decorator(command)
-        return command
-
-    return decorate
-
-
 sheet_option = click.option(
     "--sheet", metavar="NAME", help="Only the model stored on this sheet, or whose objective is there."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each model.")
 report_option = click.option("--no-report", is_flag=True, help="Add no report sheet.")
-solver_options: Any = _together(
+_SOLVER_OPTIONS = (
     sheet_option,
     click.option("--set", "assignments", multiple=True, metavar="CELL_OR_NAME=VALUE", help="Change an input first."),
     click.option("--solver", metavar="cbc|highs|pulp:NAME", help="The solver.  [default: cbc]"),
@@ -44,13 +36,21 @@ solver_options: Any = _together(
     click.option("--time-limit", type=float, metavar="SECONDS", help="Stop each solve after this long."),
     click.option("--relax", is_flag=True, help="Ignore that cells are marked integer."),
 )
-mps_options: Any = _together(
+_MPS_OPTIONS = (
     click.option("--objective", metavar="ROW", help="Of an MPS file's N rows, use this one."),
     *(
         click.option(f"--{name}", metavar="SET", help=f"Of an MPS file's {name.upper()} sets, use this one.")
         for name in _PICKS[1:]
     ),
 )
+
+
+def solver_options(command: F) -> F:
+    return reduce(lambda decorated, option: option(decorated), reversed(_SOLVER_OPTIONS), command)
+
+
+def mps_options(command: F) -> F:
+    return reduce(lambda decorated, option: option(decorated), reversed(_MPS_OPTIONS), command)
 
 
 def settings_from(assignments: Sequence[str] = (), no_report: bool = False, **options: Any) -> "Settings":

@@ -2,23 +2,22 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Literal
 
 import numpy as np
 
 from xlsolver.formats.mps_writer import exact, with_constant_column
 from xlsolver.model.model import Model
 
-Side = tuple[int, str, float]
+Side = tuple[int, Literal["<=", ">=", "="], float]
 
 
 def row_sides(model: Model) -> list[Side]:
     """Each row with its sense and right-hand side. Few readers take a row with two sides, so that is listed twice."""
-    return [
-        (row, sense, side)
-        for row, (low, high) in enumerate(zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True))
-        for sense, side in ([("=", low)] if low == high else [(">=", low), ("<=", high)])
-        if math.isfinite(side)
-    ]
+    sides: list[Side] = []
+    for row, (low, high) in enumerate(zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True)):
+        sides += [(row, "=", low)] if low == high else [(row, ">=", low), (row, "<=", high)]
+    return [side for side in sides if math.isfinite(side[2])]
 
 
 def _wrapped(words: Iterable[str], width: int) -> str:

@@ -1,8 +1,10 @@
 """An openpyxl workbook as a host. It has formulas but no saved values."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cache, partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -118,16 +120,18 @@ def put_value(cell: Any, value: Value) -> None:
         cell.value = int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
 
 
-@cache
-def _formats(look: Look) -> tuple[Font, PatternFill, Alignment]:
-    underline = "single" if look.underline else None
-    font = Font(name="Calibri", size=look.size, bold=look.bold, underline=underline, color=look.colour)  # type: ignore[arg-type]
-    return font, PatternFill("solid", look.fill) if look.fill else PatternFill(), Alignment(horizontal=look.align)
+_STYLES: "WeakKeyDictionary[Workbook, dict[Look, Any]]" = WeakKeyDictionary()
 
 
 def put_look(cell: Any, look: Look) -> None:
-    cell.font, cell.fill, cell.alignment = _formats(look)
-    cell.number_format = look.number_format
+    """Assigning a font to a cell is slow, so each look is worked out once for a workbook."""
+    known = _STYLES.setdefault(cell.parent.parent, {})
+    if look not in known:
+        cell.font = Font("Calibri", look.size, look.bold, color=look.colour, u="single" if look.underline else None)
+        cell.fill = PatternFill("solid", look.fill) if look.fill else PatternFill()
+        cell.alignment, cell.number_format = Alignment(horizontal=look.align), look.number_format
+        known[look] = copy(cell._style)
+    cell._style = copy(known[look])
 
 
 def apply_edits(workbook: Workbook, edits: Edits) -> None:

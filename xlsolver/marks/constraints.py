@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container, Iterator, Sequence
 from functools import cache
 
-from xlsolver.book.address import MAX_COLUMN, MAX_ROW, Area, Cell, key_of
+from xlsolver.book.address import MAX_COLUMN, MAX_ROW, Area, Cell, blocks, key_of
 from xlsolver.book.snapshot import Formula
 from xlsolver.errors import ModelError
 from xlsolver.formula.engine import Engine
@@ -35,9 +35,14 @@ def formulas_holding(engine: Engine, sheet: str, telltales: Sequence[str]) -> It
     """The cells whose formula has one of these texts. The sheet is read only if there are any."""
     if any(telltale in engine.book.formula_text(sheet) for telltale in telltales):
         holds = cache(lambda text: any(telltale in text.lower() for telltale in telltales))
-        for key, formula in sorted(engine.book.sheet(sheet).formulas.items()):
-            if holds(formula.text) and not (formula.array and key != formula.origin):
-                yield Cell(sheet, key), formula
+        formulas = engine.book.sheet(sheet).formulas
+        keys = [
+            key
+            for key, formula in formulas.items()
+            if holds(formula.text) and (key == formula.origin or not formula.array)
+        ]
+        for area in blocks(sheet, keys):  # block by block, as a report should list them
+            yield from ((cell, formulas[cell.key]) for cell in area.cells())
 
 
 def find_indicators(engine: Engine, sheet: str) -> Marks:

@@ -33,7 +33,7 @@ _MEANINGS = {
 }
 # Marking cells as one kind takes them out of these.
 _DISPLACED = {"adjust": ("int", "bin", "free"), "int": ("bin",), "bin": ("int", "free"), "free": ("bin",)}
-_AREAS_PER_NAME = 25  # Excel refuses a very long name
+AREAS_PER_NAME = 25  # Excel refuses a very long name
 
 
 class Filled(UsageError):
@@ -141,7 +141,7 @@ class _Marker:
         for number in count(1):
             name = self._name(f"xs_{kind}" + (f"_{number}" if number > 1 else ""), self.scope)
             old = self.marked.get(name, [])
-            if not self._feeds_duals(name) and (room := _AREAS_PER_NAME - len(old)) > 0:
+            if not self._feeds_duals(name) and (room := AREAS_PER_NAME - len(old)) > 0:
                 self.marked[name], waiting = [*old, *waiting[:room]], waiting[room:]
                 if not waiting:
                     return

@@ -10,7 +10,7 @@ from xlsolver.formula.engine import Engine
 from xlsolver.marks.constraints import Neighbours, read_constraint
 from xlsolver.marks.marks import DualCells, Marks, Objective, areas_of, one_cell
 
-DIALECT = "xlsolver"
+DIALECT = "xlsolver's marks"
 DECISION_KINDS = ("adjust", "int", "bin", "free")
 _MARK = re.compile(r"(?i)xs_(adjust|int|bin|free|min|max|constraint|dual)(?:_(.*))?")
 _OTHER_USES = re.compile(r"(?i)xs_(report|option_.*|shown.*)")

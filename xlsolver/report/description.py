@@ -37,8 +37,9 @@ class Description:
         if size := self.size:
             whole = f" ({size['integers']:,} whole)" if size["integers"] else ""
             counts = f"{counted(size['variables'], 'decision')}{whole}, {counted(size['constraints'], 'constraint')}"
-            parts[0] += (
-                f"\n  {self.kind.capitalize()}, for {self.dialect}: {counts}, {counted(size['nonzeros'], 'coefficient')}."
+            entries = counted(size["nonzeros"], "coefficient")
+            parts[0] += "\n" + paragraph(
+                f"{self.kind[0].upper()}{self.kind[1:]}, from {self.dialect}: {counts}, {entries}."
             )
         equations = list(self.equations[:most_equations])
         if 0 < most_equations < len(self.equations):

@@ -28,11 +28,11 @@ _HEADINGS = {
     "allowable_decrease": "Allowable Decrease",
     "relation": "Relation",
     "slack": "Slack",
-    "limit": "Must Be",
+    "limit": "Requirement",
     "direction": "Direction",
     "change": "Change",
 }
-TEXT_COLUMNS = frozenset(("Cell", "Name", "Relation", "Must Be", "Direction"))
+TEXT_COLUMNS = frozenset(("Cell", "Name", "Relation", "Requirement", "Direction"))
 
 
 class Section(NamedTuple):

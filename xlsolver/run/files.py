@@ -33,9 +33,9 @@ class Source(NamedTuple):
 
     def guard(self, output: Path) -> None:
         """Writing over the source must not lose what someone has saved there since we read it."""
-        if self.path and output.exists() and self.path.exists() and output.samefile(self.path):
-            if read_bytes(output) != self.data:
-                raise FileError(f"{output} was saved again during the run, and is left as it is. Run it again.")
+        is_source = self.path and output.exists() and self.path.exists() and output.samefile(self.path)
+        if is_source and read_bytes(output) != self.data:
+            raise FileError(f"{output} was saved again during the run, and is left as it is. Run it again.")
 
 
 def solved_path(path: Path) -> Path:

@@ -42,7 +42,7 @@ def sound_model(book: Book, marks: Marks, inputs: Inputs, relax: bool) -> Compil
     compiled = compile_model(book, marks, inputs, relax)
     if compiled.faults:
         first, others = compiled.faults[0], len(compiled.faults) - 1
-        more = f"\nThere {'is' if others == 1 else 'are'} {counted(others, 'more fault')}; `xlsolver check` or the Check button lists all."
+        more = f"\nAnd {counted(others, 'more fault')}. `xlsolver check` or the Check button lists them all."
         raise ModelError(first.message + more * bool(others), first.cells)
     return compiled
 
