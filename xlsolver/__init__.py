@@ -10,6 +10,7 @@ from xlsolver.errors import FileError, ModelError, SolverError, UsageError, Xlso
 
 if TYPE_CHECKING:
     from xlsolver.api import Model, read, solve, solve_all
+    from xlsolver.batch.api import solve_batch, sweep
     from xlsolver.model.solution import Status
     from xlsolver.report.result import Constraint, Result, Variable
 
@@ -28,12 +29,15 @@ __all__ = [
     "read",
     "solve",
     "solve_all",
+    "solve_batch",
+    "sweep",
 ]
 
 # They are imported on first use, since start-up time is part of every click.
 _HOMES = {
     **dict.fromkeys(("Model", "read", "solve", "solve_all"), "api"),
     **dict.fromkeys(("Constraint", "Result", "Variable"), "report.result"),
+    **dict.fromkeys(("solve_batch", "sweep"), "batch.api"),
     "Status": "model.solution",
 }
 

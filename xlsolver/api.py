@@ -12,7 +12,7 @@ from xlsolver.model import model as core
 from xlsolver.report.result import Result
 from xlsolver.run import files
 from xlsolver.run.settings import Settings
-from xlsolver.run.workbook import models_in, solve_models
+from xlsolver.run.workbook import collector_paused, models_in, solve_models
 
 _PICK_ONE = "Pick one with sheet=, or use xlsolver.solve_all."
 
@@ -73,11 +73,12 @@ def _solve(source: Any, output: str | os.PathLike[str] | None, settings: Setting
         return files.solve_source(files.Source.at(Path(source)), target, settings, just_one=just_one)[0]
     if output is not None:
         raise UsageError("An open workbook is written in place. Leave out output=, and save the workbook yourself.")
-    host = open_host(source)
-    models, inputs = models_in(host.book, settings)
-    chosen = [files.only_model(models, just_one)] if just_one else models
-    outcome = solve_models(host.book, chosen, inputs, host.name, settings)
-    host.apply(outcome.edits(with_results=False))
+    with collector_paused():
+        host = open_host(source)
+        models, inputs = models_in(host.book, settings)
+        chosen = [files.only_model(models, just_one)] if just_one else models
+        outcome = solve_models(host.book, chosen, inputs, host.name, settings)
+        host.apply(outcome.edits(with_results=False))
     return outcome.results
 
 

@@ -1,7 +1,10 @@
-"""Find and start other programs."""
+"""Find, start and end other programs."""
 
+import contextlib
 import os
+import signal
 import subprocess
+import sys
 
 NO_WINDOW: int = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
@@ -13,3 +16,13 @@ def on_path(name: str) -> str | None:
         if os.path.isabs(folder) and os.path.isfile(program) and os.access(program, os.X_OK):
             return program
     return None
+
+
+def kill_group(leader: int) -> None:
+    """End a process that leads its own group, with all that it has started."""
+    if sys.platform == "win32":
+        program = os.path.join(os.environ.get("SYSTEMROOT", r"C:\Windows"), "System32", "taskkill.exe")
+        subprocess.run([program, "/F", "/T", "/PID", str(leader)], capture_output=True, creationflags=NO_WINDOW)
+    else:
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(leader, signal.SIGKILL)

@@ -13,6 +13,11 @@ _MARKS = (
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
+def is_unicode(data: bytes) -> bool:
+    """False if `decode` has to guess the code page."""
+    return b"\0" in data[:400] or data.decode(errors="ignore").encode() == data
+
+
 def decode(data: bytes) -> str:
     """Unicode of any width, with or without a byte-order mark, else Windows-1252. Lines end in a bare newline."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)

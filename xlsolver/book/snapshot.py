@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import NamedTuple, Protocol
+from functools import cached_property, partial
+from typing import Any, NamedTuple, Protocol
 
 from xlsolver.book.address import Area, a1, extent_of
 from xlsolver.book.values import Value
 from xlsolver.errors import ModelError
+
+MEANINGFUL_STYLES = ("Adjustable",)  # the named cell styles that some dialect reads
 
 
 class Formula(NamedTuple):
@@ -122,6 +124,16 @@ class Book:
             self._sheets[name] = self.sources[name].load()
         return self._sheets[name]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A book travels to another process with its sheets read, so that the file is parsed only once."""
+        styles = {
+            name: {style: source.styled(style) for style in MEANINGFUL_STYLES} for name, source in self.sources.items()
+        }
+        sources = {name: LoadedSheet(self.sheet(name), styles[name]) for name in self.sources}
+        links = tuple(partial(_same, link()) for link in self.links)
+        described = (self.names, self.tables, self.other_tabs, self.furnished)
+        return Book, (sources, *described, links, self.date1904, self.placeholders)
+
     def with_sheets(self, sheets: Mapping[str, Sheet]) -> "Book":
         """The same book with other cells on these sheets."""
         book = replace(self, sources={**self.sources, **{name: LoadedSheet(sheet) for name, sheet in sheets.items()}})
@@ -149,3 +161,7 @@ class Book:
     @cached_property
     def _scoped_names(self) -> dict[tuple[str, str | None], Name]:
         return {(name.name.lower(), name.sheet): name for name in self.names}
+
+
+def _same(book: Book) -> Book:
+    return book

@@ -1,6 +1,8 @@
 """Show that a long solve is getting on. A short one shows nothing."""
 
+import contextlib
 import sys
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from xlsolver.report.outline import progress_text
@@ -31,3 +33,18 @@ class SolveProgress:
     def close(self) -> None:
         if self._status is not None:
             self._status.stop()
+
+
+@contextlib.contextmanager
+def progress_bar(title: str, total: int) -> Iterator[Callable[[int], None]]:
+    """Yields a function that advances it. Where standard error is no terminal, nothing is drawn."""
+    if not sys.stderr.isatty():
+        yield lambda count: None
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
+        task = bar.add_task(title, total=total)
+        yield lambda count: bar.advance(task, count)

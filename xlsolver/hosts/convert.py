@@ -2,14 +2,12 @@
 
 import contextlib
 import os
-import signal
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 from xlsolver.errors import FileError
-from xlsolver.programs import NO_WINDOW, on_path
+from xlsolver.programs import NO_WINDOW, kill_group, on_path
 
 _SECONDS = 300
 _USUAL_PLACES = (
@@ -59,9 +57,8 @@ def to_xlsx(data: bytes, name: str, kind: str) -> bytes:
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     process.wait(_SECONDS)
             finally:
-                if process.poll() is None and sys.platform != "win32":
-                    os.killpg(process.pid, signal.SIGKILL)
-                process.kill()
+                if process.poll() is None:
+                    kill_group(process.pid)
         if process.returncode or not (folder / "book.xlsx").exists():
             raise FileError(f"LibreOffice could not convert {name}: it may be damaged or have a password. {remedy}.")
         return (folder / "book.xlsx").read_bytes()

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from xlsolver.model.solution import Status
 from xlsolver.report.result import Change, Result, columns_of
-from xlsolver.text import figure
+from xlsolver.text import figure, listing
 
 _VERDICTS = {
     Status.OPTIMAL: "Optimal",
@@ -120,3 +120,12 @@ def progress_text(seconds: float, best: float | None, bound: float | None) -> st
         f"{label} {figure(value)}" for label, value in (("best so far", best), ("bound", bound)) if value is not None
     ]
     return ", ".join([f"Solving for {seconds:.0f} s", *known]) + "."
+
+
+def summary(result: Result) -> str:
+    """One line on what stands out: the fault, the conflict or the warnings."""
+    if result.error:
+        return " ".join(line.strip() for line in result.error.message.split("\n") if line.strip(" ^"))
+    causes = [f"Conflict: {listing(result.conflict, 8)}."] if result.conflict else []
+    causes += [f"Without end: {listing([each.cell for each in result.growing], 8)}."] if result.growing else []
+    return " ".join([*causes, *map(advice, result.repair[:3]), *result.warnings])

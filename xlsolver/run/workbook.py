@@ -46,6 +46,7 @@ class Outcome:
     values: Inputs  # for the input, decision and dual cells
     report: bool
     last_engine: Engine | None
+    interrupted: bool
 
     @cached_property
     def engine(self) -> Engine:
@@ -56,9 +57,8 @@ class Outcome:
         """Nothing at all, if no model got as far as a solver."""
         if all(result.status is Status.ERROR for result in self.results):
             return Edits()
-        with collector_paused():
-            results = saved_results(self.book, self.engine, self.values) if with_results and self.values else {}
-            page = report_page(report_name(self.book), self.results) if self.report else None
+        results = saved_results(self.book, self.engine, self.values) if with_results and self.values else {}
+        page = report_page(report_name(self.book), self.results) if self.report else None
         return Edits(self.values, results=results, names=[marker(page.name)] if page else [], page=page)
 
 
@@ -112,15 +112,14 @@ def solve_models(
                 stopped = Result(file=file, model=marks.name, status=Status.STOPPED, warnings=["It was never started."])
                 done.append(Solved(stopped))
                 continue
-            with collector_paused():
-                done.append(solve_model(book, marks, values, file, settings, progress))
+            done.append(solve_model(book, marks, values, file, settings, progress))
         except (ModelError, SolverError) as fault:
             done.append(Solved(failure(file, marks.name, fault)))
         for sheet, answer in done[-1].answer.items():
             values[sheet] = values[sheet] | answer if sheet in values else answer
     engine = next((solved.engine for solved in reversed(done) if solved.engine), None)
     results = [_checked_again(solved, engine) if engine else solved.result for solved in done]
-    return Outcome(book, results, values, settings.report, engine)
+    return Outcome(book, results, values, settings.report, engine, any(solved.interrupted for solved in done))
 
 
 def _checked_again(solved: Solved, engine: Engine) -> Result:

@@ -3,7 +3,6 @@
 import math
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import tempfile
@@ -17,7 +16,7 @@ from xlsolver.formats.algebraic_writers import row_sides
 from xlsolver.formats.names import legal_names
 from xlsolver.model.model import Model, Naming
 from xlsolver.model.solution import Status
-from xlsolver.programs import NO_WINDOW
+from xlsolver.programs import NO_WINDOW, kill_group
 from xlsolver.solvers.job import Claim, Job
 
 
@@ -78,10 +77,7 @@ def run(name: str, model: Model, job: Job) -> Claim:
         )
         while process.poll() is None:
             if job.abandon.wait(0.02):
-                if sys.platform == "win32":
-                    subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
-                else:
-                    os.killpg(process.pid, signal.SIGKILL)
+                kill_group(process.pid)
                 process.wait()
                 return Claim(Status.STOPPED)
         if process.returncode:
