@@ -114,9 +114,6 @@ class Linearisation:
             raise Refusal(f"can reach {most:.3g}, too much to switch on and off safely", remedy, self._site, _UNBOUNDED)
         return most * _PADDING if most > 0 else most / _PADDING
 
-    def _margin(self, expression: Linear, big: float) -> float:
-        return max(STRICT * max(map(abs, expression.terms.values())), _LEAK * big)
-
     def _alias(self, helper: Linear, low: bool, high: bool, expression: Linear) -> None:
         self.tempt(expression.terms, low, high)
         self.rows.add(minus(expression, helper), "=")
@@ -143,7 +140,9 @@ class Linearisation:
             self._at_most(helper, plus(option, times(negated(picked), max(lead, 0.0))))
 
     def _positive(self, helper: Linear, low: bool, high: bool, expression: Linear) -> None:
-        step = self.algebra.step(expression)
+        # Solvers' tolerances are absolute, so the comparison is put in units of the decision that weighs most.
+        unit = max(map(abs, expression.terms.values()))
+        step, expression = self.algebra.step(expression) / unit, as_linear(times(expression, 1 / unit))
         # On whole numbers, the values next to 0 on either side are known exactly.
         below = expression.constant - step * math.ceil(expression.constant / step - 1e-9) if step else 0.0
         if low:
@@ -151,7 +150,7 @@ class Linearisation:
             self.knife_edges += [] if step else [row]
         if high:
             depth = self._big(times(expression, -1.0))
-            above = below + step if step else self._margin(expression, depth)
+            above = below + step if step else max(STRICT, _LEAK * depth)
             row = self._at_most(minus(above, times(negated(helper), max(above + depth, 0.0))), expression)
             if not step:
                 self.margins[row] = above
@@ -179,7 +178,7 @@ class Linearisation:
         if low:
             spacing = 1 / Fraction(step).limit_denominator(10**8).denominator
             exact = spacing * (math.floor(expression.constant / spacing + 1e-9) + 1) - expression.constant
-            margin = exact if step else min(max(self._margin(expression, 1.0), 1e-7), 1e-3)
+            margin = exact if step else STRICT
             row = self._at_most(plus(expression, margin - 1.0), helper)
             if not step:
                 self.margins[row] = margin

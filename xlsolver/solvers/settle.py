@@ -32,12 +32,14 @@ def settle(model: Model, claim: Claim, job: Job, solver: str) -> Solution:
     if np.isfinite(point).all() and (whole or claim.status is Status.OPTIMAL):
         deadline = time.monotonic() + OVERTIME if job.over else job.deadline + OVERTIME
         found = _polish(model, claim, point, Job(deadline, abandon=job.abandon), found)
-    if found.values is None and satisfies(model, point):
+    # A point that cannot be held exactly has leant on a tolerance. A more careful run may do better.
+    leant = found.status is Status.INFEASIBLE and whole and not job.careful and not job.over
+    if found.values is None and not leant and satisfies(model, point):
         found = replace(found, status=Status.FEASIBLE, values=point, objective=model.objective(point))
     if found.objective is None:
         if claim.status is Status.OPTIMAL and not job.over:
             raise SolverError(f"The answer from {solver} failed the check.")
-        return found
+        return replace(found, status=Status.STOPPED)
     if claim.status is not Status.OPTIMAL:
         return found
     # A point that turns out worse than claimed leant on a tolerance, and one that turns out better voids the proof.
@@ -68,8 +70,8 @@ def _polish(model: Model, claim: Claim, point: Floats, job: Job, found: Solution
         held.start_from_point(point)
     for tolerance in (1e-7, 1e-9):
         held.set(primal_feasibility_tolerance=tolerance)
-        if held.run() is not Status.OPTIMAL:
-            break
+        if (status := held.run()) is not Status.OPTIMAL:
+            return replace(found, status=status)
         values = tidy(model, np.clip(held.values(), lower, upper))
         if satisfies(model, values):
             prices = prices_of(held, values)
