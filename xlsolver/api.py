@@ -78,8 +78,7 @@ def _solve(source: Any, output: str | os.PathLike[str] | None, settings: Setting
         models, inputs = models_in(host.book, settings)
         chosen = [files.only_model(models, just_one)] if just_one else models
         outcome = solve_models(host.book, chosen, inputs, host.name, settings)
-        host.apply(outcome.edits(with_results=False))
-    return outcome.results
+        return outcome.apply_with(host.apply)
 
 
 class Model:

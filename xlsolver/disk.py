@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shutil
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -22,6 +23,13 @@ def read_bytes(path: Path) -> bytes:
     except OSError as error:
         remedy = "Name a file in it, or use `xlsolver batch`." if path.is_dir() else "Check that you may open it."
         raise FileError(f"{path} cannot be read: {error.strerror}. {remedy}") from None
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(f"The folder {folder} cannot be made: {error.strerror}. Choose another.") from None
 
 
 def check_writable(path: Path) -> None:
@@ -51,7 +59,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         draft = target.with_name(f".xlsolver-{os.getpid()}-{os.urandom(4).hex()}.tmp")
         try:
             with open(draft, "xb") as file:
-                _hold(file)
+                hold(file)
                 if target.exists():
                     with contextlib.suppress(OSError):
                         shutil.copymode(target, draft)
@@ -72,15 +80,19 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         ) from None
 
 
-def _hold(file: BinaryIO) -> bool:
-    """Lock a draft for as long as it is open. Windows does that by itself."""
-    if os.name != "nt":
-        import fcntl
+def hold(file: BinaryIO) -> bool:
+    """Lock a file for as long as it is open. False if someone else holds it."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
 
-        try:
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError:
-            return False
+    except OSError:
+        return False
     return True
 
 
@@ -89,6 +101,6 @@ def _sweep(folder: Path) -> None:
     for draft in folder.glob(".xlsolver-*.tmp"):
         with contextlib.suppress(OSError):
             with open(draft, "rb") as file:
-                abandoned = bool(file.read(1)) and _hold(file)
+                abandoned = bool(file.read(1)) and hold(file)
             if abandoned:
                 draft.unlink()

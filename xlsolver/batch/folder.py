@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from xlsolver import __version__
 from xlsolver.batch.discovery import Entry
 from xlsolver.batch.executors import completed
-from xlsolver.disk import read_bytes, replacing
+from xlsolver.disk import make_folder, read_bytes, replacing
 from xlsolver.errors import FileError, XlsolverError, unexpected
 from xlsolver.hosts.saved.file import SavedFile, is_workbook
 from xlsolver.report.json_lines import json_line
@@ -98,13 +98,6 @@ def _write(path: Path, data: bytes) -> None:
     make_folder(path.parent)
     with replacing(path) as file:
         file.write(data)
-
-
-def make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FileError(f"The folder {folder} cannot be made: {error.strerror}. Choose another.") from None
 
 
 def solve_entries(

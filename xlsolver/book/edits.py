@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from xlsolver.book.address import Cell
 from xlsolver.book.snapshot import Name
 from xlsolver.book.values import Value
 
@@ -61,6 +62,8 @@ class Edits:
     names: Sequence[Name] = ()
     dropped_names: Sequence[Name] = ()
     page: Page | None = None
+    # What cells should show afterwards. A spreadsheet program that computes something else takes the edits back.
+    expected: Mapping[Cell, float] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         return bool(self.values or self.formulas or self.results or self.names or self.dropped_names or self.page)

@@ -54,9 +54,10 @@ def batch_command(
     """Solve every workbook in these files, folders and patterns, in parallel."""
     from xlsolver.batch.api import workers
     from xlsolver.batch.discovery import find_entries
-    from xlsolver.batch.folder import Record, make_folder, solve_entries
+    from xlsolver.batch.folder import Record, solve_entries
     from xlsolver.batch.tables import check_table_path, write_table
     from xlsolver.cli.progress import progress_bar
+    from xlsolver.disk import make_folder
     from xlsolver.report.result import exit_code
 
     if file_limit and scheduler:

@@ -3,7 +3,9 @@
 import contextlib
 import os
 import subprocess
+import sys
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 from xlsolver.errors import FileError
@@ -29,6 +31,12 @@ _SETTINGS = """<?xml version="1.0"?>
 def find_libreoffice() -> str | None:
     usual = (place for place in _USUAL_PLACES if os.path.isabs(place) and os.path.isfile(place))
     return on_path("soffice") or on_path("libreoffice") or next(usual, None)
+
+
+def libreoffice_environment(environment: Mapping[str, str]) -> dict[str, str]:
+    """On Linux, LibreOffice takes the first python3 on PATH for its own, and fails if that is one like ours."""
+    cleaned = {name: value for name, value in environment.items() if name not in ("PYTHONHOME", "PYTHONPATH")}
+    return cleaned | ({"PATH": f"/usr/bin:/bin:{environment.get('PATH', '')}"} if sys.platform == "linux" else {})
 
 
 def to_xlsx(data: bytes, name: str, kind: str) -> bytes:

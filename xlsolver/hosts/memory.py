@@ -134,7 +134,7 @@ def put_look(cell: Any, look: Look) -> None:
     cell._style = copy(known[look])
 
 
-def apply_edits(workbook: Workbook, edits: Edits) -> None:
+def apply_edits(workbook: Workbook, edits: Edits) -> list[str]:
     for name, values in edits.values.items():
         for key, value in values.items():
             put_value(workbook[name].cell(*divmod(key, STRIDE)), value)
@@ -150,6 +150,7 @@ def apply_edits(workbook: Workbook, edits: Edits) -> None:
     for new in edits.names:
         scope = workbook.defined_names if new.sheet is None else workbook[new.sheet].defined_names
         scope[new.name] = DefinedName(new.name, attr_text=new.text, hidden=new.hidden or None)
+    return []
 
 
 def put_page(workbook: Workbook, page: Page) -> None:

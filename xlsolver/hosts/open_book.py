@@ -12,7 +12,7 @@ from xlsolver.errors import UsageError
 class OpenBook(NamedTuple):
     name: str
     book: Book
-    apply: Callable[[Edits], None]
+    apply: Callable[[Edits], list[str]]  # returns warnings
 
 
 def open_host(workbook: Any) -> OpenBook:
@@ -22,10 +22,12 @@ def open_host(workbook: Any) -> OpenBook:
 
         return OpenBook("workbook", memory.read_book(workbook), partial(memory.apply_edits, workbook))
     if "xlwings" in packages and hasattr(workbook, "sheets"):
-        from xlsolver.hosts.live.excel import ExcelHost
+        from xlsolver.hosts.live.excel import Excel
+        from xlsolver.hosts.live.spreadsheet import apply_edits
 
-        host = ExcelHost(workbook)
-        return OpenBook(host.name, host.read(), host.apply)
+        excel = Excel(workbook)
+        book = excel.read()
+        return OpenBook(workbook.name, book, partial(apply_edits, excel, book))
     raise UsageError(
         f"A {type(workbook).__name__} cannot be solved. Pass a path, an openpyxl Workbook or an xlwings Book."
     )

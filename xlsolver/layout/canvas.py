@@ -39,6 +39,7 @@ class Canvas:
         self.sheet = workbook.create_sheet(name)
         tidy_sheet(self.sheet, widths)
         self.put(1, 1, title, TITLE)
+        self.sheet.row_dimensions[1].height = 22
         self.put(2, 1, note or None, NOTE)
 
     def put(self, row: int, column: int, content: Value | Calc, look: Look = NUMBER) -> None:

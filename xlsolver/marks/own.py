@@ -13,7 +13,7 @@ from xlsolver.marks.marks import DualCells, Marks, Objective, areas_of, one_cell
 DIALECT = "xlsolver's marks"
 DECISION_KINDS = ("adjust", "int", "bin", "free")
 _MARK = re.compile(r"(?i)xs_(adjust|int|bin|free|min|max|constraint|dual)(?:_(.*))?")
-_OTHER_USES = re.compile(r"(?i)xs_(report|option_.*|shown.*)")
+_OTHER_USES = re.compile(r"(?i)xs_(report|option_.*)")
 
 
 def kind_of(name: Name) -> tuple[str, str] | None:

@@ -32,22 +32,23 @@ class Description:
         first = {"error": faults[0]} if faults else {}
         return json.dumps({**fields, **facts, "warnings": list(self.warnings), "faults": faults, **first})
 
-    def text(self, most_equations: int = 40) -> str:
+    def text(self, most_equations: int = 40, wrap: bool = True) -> str:
+        shown = paragraph if wrap else str
         parts = [one_line(f"{self.file}: {self.model}" if self.model else self.file)]
         if size := self.size:
             whole = f" ({size['integers']:,} whole)" if size["integers"] else ""
             counts = f"{counted(size['variables'], 'decision')}{whole}, {counted(size['constraints'], 'constraint')}"
             entries = counted(size["nonzeros"], "coefficient")
-            parts[0] += "\n" + paragraph(
+            parts[0] += "\n" + shown(
                 f"{self.kind[0].upper()}{self.kind[1:]}, from {self.dialect}: {counts}, {entries}."
             )
         equations = list(self.equations[:most_equations])
         if 0 < most_equations < len(self.equations):
-            equations.append(f"And {len(self.equations) - most_equations:,} more, which --json lists.")
+            equations.append(f"And {len(self.equations) - most_equations:,} more, which `xlsolver check --json` lists.")
         faults = [fault.message for fault in self.faults]
-        for title, notes in (("Equations", equations), ("Warnings", self.warnings), ("Faults", faults)):
+        for title, notes in (("Faults", faults), ("Warnings", self.warnings), ("Equations", equations)):
             if notes:
-                parts.append("\n".join([title, *map(paragraph, notes)]))
+                parts.append("\n".join([title, *map(shown, notes)]))
         return "\n\n".join(parts if faults else [*parts, "No faults were found."])
 
 

@@ -129,3 +129,16 @@ def summary(result: Result) -> str:
     causes = [f"Conflict: {listing(result.conflict, 8)}."] if result.conflict else []
     causes += [f"Without end: {listing([each.cell for each in result.growing], 8)}."] if result.growing else []
     return " ".join([*causes, *map(advice, result.repair[:3]), *result.warnings])
+
+
+def dialog_text(result: Result) -> str:
+    """The report without its tables of figures, for a message box."""
+    lines = [f"{result.model}: {verdict(result)}"]
+    lines += [
+        f"{label}: {figure(value) if isinstance(value, float) else value}" for label, value in facts(result)[1:-1]
+    ]
+    for section in sections(result):
+        if "Final Value" not in section.table:
+            rows = [" ".join(filter(None, row)) for row in zip(*section.table.values(), strict=True)]
+            lines += ["", *section.notes[:8], *rows[:8], *(["The report sheet has the rest."] if rows[8:] else [])]
+    return "\n".join(lines)

@@ -2,12 +2,12 @@
 
 import contextlib
 import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
-from xlsolver.book.address import Cell
+from xlsolver.book.address import Cell, parse_area
 from xlsolver.book.edits import Edits
 from xlsolver.book.snapshot import Book, Formula
 from xlsolver.book.values import Value
@@ -60,6 +60,17 @@ class Outcome:
         results = saved_results(self.book, self.engine, self.values) if with_results and self.values else {}
         page = report_page(report_name(self.book), self.results) if self.report else None
         return Edits(self.values, results=results, names=[marker(page.name)] if page else [], page=page)
+
+    def apply_with(self, apply: Callable[[Edits], list[str]]) -> list[Result]:
+        """Write into an open workbook, which keeps no saved values. Returns the results with the host's warnings."""
+        cells = {
+            cell: value
+            for result in self.results
+            if (cell := result.objective_cell) and (value := result.objective) is not None
+        }
+        expected = {area.first: value for cell, value in cells.items() if (area := parse_area(cell))}
+        warnings = apply(replace(self.edits(with_results=False), expected=expected if len(self.results) == 1 else {}))
+        return [replace(result, warnings=[*result.warnings, *warnings]) for result in self.results]
 
 
 def saved_results(book: Book, engine: Engine, values: Inputs) -> dict[str, dict[int, Value]]:

@@ -12,11 +12,17 @@ from xlsolver.hosts.saved.workbook import SavedWorkbook
 
 PATCHED = (".xlsx", ".xlsm", ".xltx", ".xltm")
 CONVERTED = (".xls", ".xlsb", ".ods")
+_FOREIGN = {"xl/workbook.bin": ".xlsb", "content.xml": ".ods"}  # the part that gives each away
 _ZIP, _COMPOUND = b"PK", b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(data: bytes, name: str) -> bool:
     return data.startswith((_ZIP + b"\3\4", _COMPOUND)) or name.lower().endswith(PATCHED + CONVERTED)
+
+
+def is_patchable(data: bytes) -> bool:
+    """Is it .xlsx or .xlsm inside, and so readable without LibreOffice?"""
+    return data.startswith(_ZIP) and not any(part in Package(data, "The workbook") for part in _FOREIGN)
 
 
 def written_suffix(name: str) -> str:
@@ -35,12 +41,12 @@ class SavedFile:
             what = "is empty" if not data else "is not a workbook, whatever its name says"
             raise FileError(f"{name} {what}. Open it in your spreadsheet program and save it as .xlsx.")
         package = None if data.startswith(_COMPOUND) else Package(data, name)
-        self.name, self.converted = name, False
-        if package is None or "xl/workbook.bin" in package or "content.xml" in package:
+        kind = ".xls" if package is None else next((kind for part, kind in _FOREIGN.items() if part in package), "")
+        self.name, self.converted = name, bool(kind)
+        if package is None or kind:
             from xlsolver.hosts.convert import to_xlsx
 
-            kind = ".xls" if package is None else ".ods" if "content.xml" in package else ".xlsb"
-            package, self.converted = Package(to_xlsx(data, name, kind), name), True
+            package = Package(to_xlsx(data, name, kind), name)
         self._workbook = SavedWorkbook(package)
         self.book = self._workbook.book
 

@@ -1,0 +1,106 @@
+"""Serve the extension's own Window over standard input and output. It runs in a Python that has `uno`.
+
+Dialogs are left to the tests, and a few more requests let them play the user and stand in for Excel.
+"""
+
+import sys
+import time
+
+import uno
+from com.sun.star.accessibility.AccessibleRole import TABLE, TOOL_BAR
+
+sys.path.insert(0, sys.argv[2])
+
+from xlsolver_document import properties
+from xlsolver_window import Window, answer
+
+
+class Driven(Window):
+    def load(self, path):
+        self.close()
+        url = uno.systemPathToFileUrl(path) if path else "private:factory/scalc"
+        self.document = self.service("com.sun.star.frame.Desktop").loadComponentFromURL(url, "_blank", 0, ())
+        self._parser = None
+
+    def close(self):
+        if self.document:
+            self.document.close(True)
+        self.document = None
+
+    def save_as(self, path, kind):
+        self.document.storeToURL(uno.systemPathToFileUrl(path), properties(FilterName=kind))
+
+    def sheet_names(self):
+        return list(self.document.Sheets.ElementNames)
+
+    def activate(self, sheet):
+        self.document.CurrentController.setActiveSheet(self.document.Sheets.getByName(sheet))
+
+    def select_all(self, areas):
+        ranges = self.document.createInstance("com.sun.star.sheet.SheetCellRanges")
+        ranges.addRangeAddresses([self.cells(area).RangeAddress for area in areas], False)
+        self.document.CurrentController.select(ranges)
+
+    def protect(self, sheet):
+        (self.document.Sheets.getByName(sheet) if sheet else self.document).protect("")
+
+    def get(self, area, name):
+        return getattr(self.cells(area), name)
+
+    def set(self, area, name, value):
+        setattr(self.cells(area), name, value)
+
+    def unlock(self, area):
+        self.cells(area).CellProtection = uno.createUnoStruct("com.sun.star.util.CellProtection")
+
+    def automatic(self, *setting):
+        for each in setting:
+            self.document.enableAutomaticCalculation(each)
+        return self.document.isAutomaticCalculationEnabled()
+
+    def name_list(self):
+        return list(self.document.NamedRanges.ElementNames)
+
+    def fill_screen(self, width, height):
+        self.document.CurrentController.Frame.ContainerWindow.setPosSize(0, 0, width, height, 15)
+
+    def _accessible(self, wanted):
+        waiting = [self.document.CurrentController.Frame.ContainerWindow.AccessibleContext]
+        while waiting:
+            found = waiting.pop()
+            if wanted(found):
+                return found
+            if found.AccessibleRole != TABLE:
+                children = map(found.getAccessibleChild, range(found.AccessibleChildCount))
+                waiting += [child.AccessibleContext for child in children if child]
+
+    def button_on_screen(self, label):
+        bar = self._accessible(lambda found: found.AccessibleRole == TOOL_BAR and found.AccessibleName == "xlsolver")
+        buttons = (bar.getAccessibleChild(at).AccessibleContext for at in range(bar.AccessibleChildCount if bar else 0))
+        return next((centre(button) for button in buttons if button.AccessibleName == label), None)
+
+    def cell_on_screen(self, row, column):
+        grid = self._accessible(lambda found: found.AccessibleRole == TABLE)
+        return centre(grid.getAccessibleCellAt(row - 1, column - 1).AccessibleContext)
+
+
+def centre(component):
+    corner, size = component.LocationOnScreen, component.Size
+    return corner.X + size.Width // 2, corner.Y + size.Height // 2
+
+
+def connect(pipe):
+    local = uno.getComponentContext()
+    resolver = local.ServiceManager.createInstanceWithContext("com.sun.star.bridge.UnoUrlResolver", local)
+    for _ in range(600):
+        try:
+            return resolver.resolve(f"uno:pipe,name={pipe};urp;StarOffice.ComponentContext")
+        except Exception:
+            time.sleep(0.1)
+    raise SystemExit("LibreOffice did not start")
+
+
+window = Driven(connect(sys.argv[1]), None)
+for line in sys.stdin.buffer:
+    sys.stdout.buffer.write(answer(window, line))
+    sys.stdout.buffer.flush()
