@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,12 +20,13 @@ from xlsolver.compiler.rows import Rows
 from xlsolver.compiler.sides import Item, evaluate, pairs, read_cell
 from xlsolver.errors import ModelError
 from xlsolver.formula import spills
-from xlsolver.formula.cases import merge
+from xlsolver.formula.cases import apply, merge
 from xlsolver.formula.engine import DECIDED, Engine
 from xlsolver.formula.faults import Refusal
 from xlsolver.formula.helpers import Alias
 from xlsolver.formula.linear import Linear, Number, as_linear, minus, times, total
 from xlsolver.formula.operands import Cases, Ratio, Ref, Scalar, number
+from xlsolver.formula.operators import compare
 from xlsolver.marks.marks import Marks, Rule
 from xlsolver.model.model import Floats, Matrix, Model
 from xlsolver.model.solution import Limit
@@ -97,7 +99,7 @@ class _Compiler:
         for line in self.lines:
             linearisation.tempt(line.denominator.terms if line.denominator else {}, True, True)
         if not self.faults:
-            linearisation.run()
+            linearisation.run({line.limit.at for line in self.lines if line.denominator})
             for refusal in linearisation.faults[::-1][:_MOST_FAULTS]:
                 self._fault(refusal.explain())
         for group, kind in restricted:
@@ -186,17 +188,36 @@ class _Compiler:
             stated_at = stated[position if len(stated) == len(found) else 0] if stated else None
             cell = left.cell or stated_at
             assert cell is not None
+            if (broken := self._guarded_ratio(left.value, rule.relation, right.value)) is not None:
+                limit = Limit("row", self.rows.add(broken, "<="))
+                self.lines.append(
+                    Line(cell, rule.relation, limit, stated_at, right.cell, None, index, position, Linear({}))
+                )
+                continue
             one, other = self._number(left, "Constraint", cell), self._number(right, "Constraint", cell)
             if one is None or other is None:
                 continue
-            limit, denominator = self.bounds.direct.get((index, position)), None
-            if limit is None:
+            if direct := self.bounds.direct.get((index, position)):
+                limit, denominator = direct, None
+            else:
                 excess, denominator = self._excess(one, other, cell)
                 limit = Limit("row", self.rows.add(excess, rule.relation))
             fixed = other if isinstance(other, float) else None
             self.lines.append(
                 Line(cell, rule.relation, limit, stated_at, right.cell, fixed, index, position, denominator)
             )
+
+    def _guarded_ratio(self, left: Scalar | Refusal, relation: str, right: Scalar | Refusal) -> Number | None:
+        """For a side such as IFERROR(a/b, 0) against a constant: 1 where the constraint is broken, else 0."""
+        if isinstance(left, Refusal) or isinstance(right, Refusal) or {type(left), type(right)} != {Cases, float}:
+            return None
+        values = [value for side in (left, right) if isinstance(side, Cases) for _, value in side.cases]
+        ratio = next((value for value in values if isinstance(value, Ratio)), None)
+        if ratio is None or any(isinstance(value, str | bool) for value in values):
+            return None
+        with self.engine.at(ratio.site.cell, ratio.site.formula, ratio.site.title) as frame:
+            outcome = apply(self.algebra, partial(compare, frame, relation), left, right)
+            return number(apply(self.algebra, lambda holds: float(holds is not True), outcome))
 
     def _excess(self, left: Number | Ratio, right: Number | Ratio, cell: Cell) -> tuple[Number, Linear | None]:
         """The left side less the right, with a ratio multiplied out by the denominator that is returned too."""

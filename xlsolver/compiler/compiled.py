@@ -28,7 +28,7 @@ class Line(NamedTuple):
     right_value: float | None  # if it does not depend on the decisions
     rule: int
     position: int  # among the rule's pairs
-    denominator: Linear | None = None  # of a ratio that was multiplied out
+    denominator: Linear | None = None  # of a ratio that was multiplied out; without terms if it is one case of several
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ outermost in, and every row that is added passes the temptation on to the helper
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 
 from xlsolver.book.address import Cell
 from xlsolver.compiler.bounds import Bounds
@@ -19,7 +19,7 @@ from xlsolver.formula.helpers import Alias, Every, Floor, Maximum, Positive, Swi
 from xlsolver.formula.linear import Linear, Number, as_linear, minus, plus, times, total
 
 STRICT = 1e-5  # "above" means by at least this much of the decision that weighs most in the comparison
-_LEAK = 4e-9  # or by this share of the big-M, through which a binary that is not quite whole can leak
+_PRECISION = 1e-13  # or by this share of the big-M, beside which a smaller margin would be rounded away
 _PADDING = 1.01  # a big-M that never binds leaves the shadow price with the user's own constraint
 _LARGEST_M = 1e12
 _UNBOUNDED = "cannot be made linear"
@@ -54,8 +54,8 @@ class Linearisation:
             if high:
                 (self._wanted_high if terms[variable] > 0 else self._wanted_low).add(variable)
 
-    def run(self) -> None:
-        self._check_denominators()
+    def run(self, ratio_rows: Container[int]) -> None:
+        self._check_denominators(ratio_rows)
         for terms, lower, upper in zip(self.rows.terms, self.rows.lower, self.rows.upper, strict=True):
             self.tempt(terms, upper < math.inf, lower > -math.inf)
         steps: dict[type, Callable[..., None]] = {
@@ -72,7 +72,7 @@ class Linearisation:
                 self._site, first_row = self.algebra.sites[variable], len(self.rows)
                 is_condition = isinstance(definition, Positive | Every)
                 span = (0.0, 1.0) if is_condition else (-math.inf, math.inf)
-                self.columns[variable] = (*span, isinstance(definition, Positive | Floor))
+                self.columns[variable] = (*span, is_condition or isinstance(definition, Floor))
                 self.origins[variable] = self._site.cell
                 try:
                     steps[type(definition)](Linear({variable: 1.0}), low, high, *definition)
@@ -85,10 +85,12 @@ class Linearisation:
         self.columns[variable], self.origins[variable] = (lower, upper, whole), origin
         return Linear({variable: 1.0})
 
-    def _check_denominators(self) -> None:
+    def _check_denominators(self, ratio_rows: Container[int]) -> None:
+        """The rows of the ratios cannot vouch for this, as they are only right if it holds."""
+        others = cache(lambda: Bounds(self.algebra, self._constraints.copy(without=ratio_rows)))
         for ratio in self.algebra.denominators:
             opposite = times(ratio.denominator, -1.0)
-            if self.algebra.span(opposite)[1] > 0 and not self.bounds.never_positive(opposite):
+            if self.algebra.span(opposite)[1] > 0 and not others().never_positive(opposite):
                 remedy = "Add a constraint that keeps the denominator at least 0, or multiply it out yourself."
                 self.faults.append(Refusal("divides by something that may be negative", remedy, ratio.site))
 
@@ -150,7 +152,7 @@ class Linearisation:
             self.knife_edges += [] if step else [row]
         if high:
             depth = self._big(times(expression, -1.0))
-            above = below + step if step else max(STRICT, _LEAK * depth)
+            above = below + step if step else max(STRICT, _PRECISION * depth)
             row = self._at_most(minus(above, times(negated(helper), max(above + depth, 0.0))), expression)
             if not step:
                 self.margins[row] = above

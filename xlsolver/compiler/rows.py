@@ -1,7 +1,7 @@
 """The rows of a model while it is being built."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 
@@ -26,9 +26,10 @@ class Rows:
         self.upper.append(math.inf if relation == ">=" else 0.0 - linear.constant)
         return len(self.terms) - 1
 
-    def copy(self) -> "Rows":
-        rows = Rows()
-        rows.terms, rows.lower, rows.upper = self.terms[:], self.lower[:], self.upper[:]
+    def copy(self, without: Container[int] = ()) -> "Rows":
+        rows, kept = Rows(), [row for row in range(len(self)) if row not in without]
+        rows.terms = [self.terms[row] for row in kept]
+        rows.lower, rows.upper = ([side[row] for row in kept] for side in (self.lower, self.upper))
         return rows
 
     def model(self, lower: Sequence[float], upper: Sequence[float]) -> Model:

@@ -109,7 +109,8 @@ def _confirmed(compiled: Compiled, solution: Solution, inputs: Inputs) -> tuple[
     prices = price_columns(model, solution, [line.limit for line in lines])
     for at, line in enumerate(lines if prices else ()):
         if line.denominator:  # the row is the ratio times its denominator, and a new limit changes its coefficients
-            prices["shadow_price"][at] *= compiled.value_of(line.denominator, values)
+            size = compiled.value_of(line.denominator, values)
+            prices["shadow_price"][at] = prices["shadow_price"][at] * size if line.denominator.terms else None
             prices["allowable_increase"][at] = prices["allowable_decrease"][at] = None
     answer = decision_values(compiled, values)
     for cell, price in _dual_values(compiled, solution, prices.get("shadow_price")).items():

@@ -13,6 +13,7 @@ from xlsolver.model.model import Model
 from xlsolver.model.solution import Solution, Status
 from xlsolver.solvers import cbc, highs
 from xlsolver.solvers.job import Claim, Job, Options, Progress
+from xlsolver.solvers.ladders import laddered
 from xlsolver.solvers.settle import OVERTIME, differ, settle
 from xlsolver.solvers.standard import Standard
 
@@ -32,7 +33,10 @@ class _Runner:
 
     def _work(self, run: Callable[[Model, Job], Claim], wake: threading.Event) -> None:
         try:
-            self.solution = settle(self.model, run(self.model, self.job), self.job, self.name)
+            claim = run(laddered(self.model), self.job)
+            if claim.values is not None:
+                claim = claim._replace(values=claim.values[: self.model.column_count])
+            self.solution = settle(self.model, claim, self.job, self.name)
         except BaseException as fault:
             self.fault = fault
         self.ended_at = time.monotonic()
@@ -46,7 +50,7 @@ class _Runner:
         """Its answer, or while it runs the best point that it has shown."""
         if self.solution is not None or self.job.best is None:
             return self.solution
-        point = tidy(self.model, self.job.best)
+        point = tidy(self.model, self.job.best[: self.model.column_count])
         if not satisfies(self.model, point):
             return None
         return Solution(Status.FEASIBLE, self.name, point, self.model.objective(point), self.job.bound)
@@ -62,7 +66,7 @@ def solve(model: Model, options: Options, progress: Progress | None = None) -> S
 
     def show(job: Job) -> None:
         if progress:
-            best = None if job.best is None else standard.model.objective(job.best)
+            best = None if job.best is None else standard.model.objective(job.best[: model.column_count])
             progress(time.monotonic() - began, standard.objective(best), standard.objective(job.bound))
 
     job = Job(began + options.time_limit, options.gap)
