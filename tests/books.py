@@ -46,7 +46,7 @@ def indicator(left, relation, right):
 def absolute(text, sheet):
     """Addresses become absolute; any other text is left as a formula."""
     areas = [parse_area(piece, sheet) for piece in str(text).split(",")]
-    return ",".join(area.absolute() for area in areas) if all(areas) else str(text)
+    return ",".join(area.absolute() for area in areas) if all(areas) and "!" not in str(text) else str(text)
 
 
 def fill(workbook, sheet, cells, local=None, **names):

@@ -67,13 +67,17 @@ class Driven(Window):
 
         def rule(left, operator, right):
             sign = uno.Enum("com.sun.star.sheet.SolverConstraintOperator", operator)
-            return uno.createUnoStruct("com.sun.star.sheet.SolverConstraint", left, sign, sheet.getCellByPosition(*right).Value)
+            return uno.createUnoStruct(
+                "com.sun.star.sheet.SolverConstraint", left, sign, sheet.getCellByPosition(*right).Value
+            )
 
         solver = self.service("com.sun.star.comp.Calc.CoinMPSolver")
         solver.Document, solver.Objective, solver.Maximize, solver.NonNegative = self.document, at(0, 1), False, True
         solver.Variables = [at(top + row, 1 + column) for row in range(count) for column in range(count)]
         supplies = [rule(at(top + row, count + 1), "LESS_EQUAL", (count + 3, top + row)) for row in range(count)]
-        demands = [rule(at(top + count, 1 + each), "GREATER_EQUAL", (1 + each, top + count + 2)) for each in range(count)]
+        demands = [
+            rule(at(top + count, 1 + each), "GREATER_EQUAL", (1 + each, top + count + 2)) for each in range(count)
+        ]
         solver.Constraints = supplies + demands
         solver.solve()
         return solver.ResultValue

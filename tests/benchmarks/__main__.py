@@ -63,7 +63,9 @@ def side_by_side(commands, repeats):
 def outside_the_solver(arguments):
     seconds, ran = timed([sys.executable, HERE / "solver_clock.py", *arguments])
     reached = 0.0
-    for began, ended in sorted(tuple(map(float, line.split()[1:])) for line in ran.stderr.splitlines() if line.startswith("solver")):
+    for began, ended in sorted(
+        tuple(map(float, line.split()[1:])) for line in ran.stderr.splitlines() if line.startswith("solver")
+    ):
         seconds -= max(0.0, ended - max(began, reached))
         reached = max(reached, ended)
     return seconds
@@ -97,21 +99,32 @@ def against_libreoffice(folder):
         objective = calc.call("solve_transport", 100)
         seconds = time.monotonic() - began
     assert math.isclose(objective, ours.objective, rel_tol=1e-6), (objective, ours.objective)
-    return verdict(f"LibreOffice's solver ({seconds:.1f} s) over xlsolver ({ours.seconds:.2f} s), transport at 10,000", seconds / ours.seconds, "at least 50")
+    return verdict(
+        f"LibreOffice's solver ({seconds:.1f} s) over xlsolver ({ours.seconds:.2f} s), transport at 10,000",
+        seconds / ours.seconds,
+        "at least 50",
+    )
 
 
 def batch(folder):
     source = shutil.copytree(needs.SHARED / "workbooks", folder / "in")
     together, _ = timed([*books.COMMAND, "batch", source, "-o", folder / "out"])
     singly = sum(timed([*books.COMMAND, "solve", path, "-o", folder / "one.xlsx"])[0] for path in source.glob("*.xlsx"))
-    return verdict(f"One command a file ({singly:.1f} s) over one batch ({together:.1f} s)", singly / together, "at least 5")
+    return verdict(
+        f"One command a file ({singly:.1f} s) over one batch ({together:.1f} s)", singly / together, "at least 5"
+    )
 
 
 def sweep(folder):
     path = books.example("product_mix")
     together, _ = timed([*books.COMMAND, "sweep", path, "--vary", "G13=301:500:1", "-o", folder / "sweep.xlsx"])
-    singly = sum(timed([*books.COMMAND, "solve", path, "--set", f"G13={hours}", "--dry-run", "--json"])[0] for hours in range(301, 501))
-    return verdict(f"A sweep of 200 ({together:.1f} s) over 200 commands ({singly:.1f} s)", together / singly, "at most 0.1")
+    singly = sum(
+        timed([*books.COMMAND, "solve", path, "--set", f"G13={hours}", "--dry-run", "--json"])[0]
+        for hours in range(301, 501)
+    )
+    return verdict(
+        f"A sweep of 200 ({together:.1f} s) over 200 commands ({singly:.1f} s)", together / singly, "at most 0.1"
+    )
 
 
 def main(parts, folder):
@@ -122,9 +135,17 @@ def main(parts, folder):
     for shape in filter(parts.__contains__, SHAPES):
         (tenth, _, tenth_outside), (full, script, outside) = (measure(shape, size, folder, 3) for size in (0.1, 1))
         if shape == "transport":
-            verdicts.append(verdict("transport at 100,000: time over the script's", full.seconds / script.seconds, "at most 0.33"))
-            verdicts.append(verdict("transport at 100,000: memory over the script's", full.megabytes / script.megabytes, "at most 1"))
-        verdicts.append(verdict(f"{shape}, ten times the size: time outside the solver", outside / tenth_outside, "at most 12"))
+            verdicts.append(
+                verdict("transport at 100,000: time over the script's", full.seconds / script.seconds, "at most 0.33")
+            )
+            verdicts.append(
+                verdict(
+                    "transport at 100,000: memory over the script's", full.megabytes / script.megabytes, "at most 1"
+                )
+            )
+        verdicts.append(
+            verdict(f"{shape}, ten times the size: time outside the solver", outside / tenth_outside, "at most 12")
+        )
         verdicts.append(verdict(f"{shape}, ten times the size: memory", full.megabytes / tenth.megabytes, "at most 12"))
     if "small" in parts:
         ours, script, _ = measure("small", 1, folder, 21)

@@ -18,7 +18,9 @@ def transport(book, size):
     for at in range(count):
         sheet.write_row(2 + at, 0, [f"Mill {at + 1}", *(pick.randint(1, 99) for _ in range(count))])
         row = top + at
-        sheet.write_row(row - 1, 0, [f"Mill {at + 1}", *[0] * count, f"=SUM(B{row}:{last}{row})", "<=", pick.randint(60, 120)])
+        sheet.write_row(
+            row - 1, 0, [f"Mill {at + 1}", *[0] * count, f"=SUM(B{row}:{last}{row})", "<=", pick.randint(60, 120)]
+        )
         column = xl_col_to_name(at + 1)
         sheet.write_column(bottom, at + 1, [f"=SUM({column}{top}:{column}{bottom})", ">=", pick.randint(40, 100)])
     sheet.write_row(0, 0, ["Cost", f"=SUMPRODUCT(B3:{last}{count + 2},B{top}:{last}{bottom})"])
@@ -70,7 +72,9 @@ def haystack(book, size):
     small(book, size)
     pick, sheet = random.Random(4), book.add_worksheet("Ledger")
     for row in range(round(50_000 * size)):
-        sheet.write_row(row, 0, [f"Invoice {row}", *(pick.randint(1, 9999) for _ in range(8)), f"=SUM(B{row + 1}:I{row + 1})"])
+        sheet.write_row(
+            row, 0, [f"Invoice {row}", *(pick.randint(1, 9999) for _ in range(8)), f"=SUM(B{row + 1}:I{row + 1})"]
+        )
 
 
 def build(shape, size, path):

@@ -3,38 +3,33 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from xlsolver.book.address import Cell
-from xlsolver.book.snapshot import Book, Formula
-from xlsolver.book.values import ErrorValue, Value
-from xlsolver.compiler.blame import not_a_number
+from xlsolver.book.snapshot import Book
+from xlsolver.book.values import Value
 from xlsolver.compiler.compiled import Compiled, Line
 from xlsolver.compiler.decisions import Decisions, unwritable
 from xlsolver.compiler.direct import column_bounds, probing_engine
+from xlsolver.compiler.intake import LARGEST, MOST_FAULTS, Intake
 from xlsolver.compiler.labels import Labels
 from xlsolver.compiler.linearise import Linearisation
 from xlsolver.compiler.rows import Rows
 from xlsolver.compiler.sides import Item, evaluate, pairs, read_cell
 from xlsolver.errors import ModelError
 from xlsolver.formula import spills
-from xlsolver.formula.cases import apply, merge
 from xlsolver.formula.engine import DECIDED, Engine
-from xlsolver.formula.faults import Refusal
 from xlsolver.formula.helpers import Alias
 from xlsolver.formula.linear import Linear, Number, as_linear, minus, times, total
-from xlsolver.formula.operands import Cases, Ratio, Ref, Scalar, number
-from xlsolver.formula.operators import compare
+from xlsolver.formula.operands import Ratio, Ref
 from xlsolver.marks.marks import Marks, Rule
 from xlsolver.model.model import Floats, Matrix, Model
 from xlsolver.model.solution import Limit
 from xlsolver.text import listing
 
-_MOST_FAULTS = 50
 _MOST_DIFFERENT = 500  # cells in one all-different group, which takes their square in binaries
-_LARGEST = 1e20
 
 
 def compile_model(book: Book, marks: Marks, inputs: Mapping[str, Mapping[int, Value]], relax: bool = False) -> Compiled:
@@ -44,6 +39,7 @@ def compile_model(book: Book, marks: Marks, inputs: Mapping[str, Mapping[int, Va
         if (resized := spills.respilled(compiled.engine)) is None:
             break
         book = resized
+    compiled.engine.forget_expressions()
     return compiled
 
 
@@ -51,33 +47,29 @@ class _Compiler:
     def __init__(self, book: Book, marks: Marks, inputs: Mapping[str, Mapping[int, Value]], relax: bool) -> None:
         self.book, self.marks, self.relax = book, marks, relax
         self.decisions = decisions = Decisions(marks.decisions)
-        self.faults: dict[object, ModelError] = {
-            fault: fault for fault in (*marks.faults, *unwritable(book, marks, decisions))
-        }
-        if not decisions.count and not self.faults:
-            self._fault(ModelError("The model has no decision cells. Mark them as adjustable, or name them xs_adjust."))
         self.warnings = list(marks.warnings)
-        self.probe = probing_engine(book, inputs, decisions)
-        self.labels = Labels(self.probe)
+        self.probe = cache(partial(probing_engine, book, inputs, decisions))
         self.rules = [rule for rule in marks.rules if not rule.if_related or self._depends_on_decisions(rule)]
         if marks.objective and marks.objective.sense == "reach":
             self.rules.append(Rule(Ref((marks.objective.cell.area,)), "=", marks.objective.target))
         self.bounds = column_bounds(self.probe, marks, self.rules, decisions, relax)
         self.engine = Engine(book, inputs)
+        self.labels = Labels(self.engine)
         self.algebra = algebra = self.engine.algebra
         algebra.lower, algebra.upper, algebra.whole = (list(each) for each in self.bounds[:3])  # type: ignore[assignment]
         for sheet, columns in decisions.columns.items():
             self.engine.put(sheet, {key: Linear({column: 1.0}) for key, column in columns.items()}, DECIDED)
         self.rows = Rows()
         self.lines: list[Line] = []
-        self.ruled_out: list[tuple[Number, Cell]] = []  # conditions under which a cell in use would show an error
-
-    def _fault(self, fault: ModelError) -> None:
-        self.faults.setdefault(fault.cells[:1] or fault, fault)
+        self.intake = Intake(self.engine, self.labels, (*marks.faults, *unwritable(book, marks, decisions)))
+        if not decisions.count and not self.intake.faults:
+            self.intake.fault(
+                ModelError("The model has no decision cells. Mark them as adjustable, or name them xs_adjust.")
+            )
 
     def _depends_on_decisions(self, rule: Rule) -> bool:
         return bool(
-            self.probe.traced(lambda: [evaluate(self.probe, side) for side in (rule.left, rule.right)])[1] & DECIDED
+            self.probe().traced(lambda: [evaluate(self.probe(), side) for side in (rule.left, rule.right)])[1] & DECIDED
         )
 
     def run(self) -> Compiled:
@@ -86,10 +78,10 @@ class _Compiler:
             try:
                 self._add_rule(index, rule)
             except ModelError as fault:
-                self._fault(fault)
+                self.intake.fault(fault)
         line_rows = len(self.rows)
         restricted = self._restricted_cells()
-        origins = {self.rows.add(condition, "<="): cell for condition, cell in self.ruled_out}
+        origins = {self.rows.add(condition, "<="): cell for condition, cell in self.intake.ruled_out}
         linearisation = Linearisation(self.algebra, self.rows, lambda column: self.decisions.cells[column])
         maximise = bool(self.marks.objective and self.marks.objective.sense == "max")
         linearisation.tempt(objective.terms, low=not maximise, high=maximise)
@@ -98,10 +90,10 @@ class _Compiler:
                 linearisation.tempt(as_linear(value).terms, True, True)
         for line in self.lines:
             linearisation.tempt(line.denominator.terms if line.denominator else {}, True, True)
-        if not self.faults:
+        if not self.intake.faults:
             linearisation.run({line.limit.at for line in self.lines if line.denominator})
-            for refusal in linearisation.faults[::-1][:_MOST_FAULTS]:
-                self._fault(refusal.explain())
+            for refusal in linearisation.faults[::-1][:MOST_FAULTS]:
+                self.intake.fault(refusal.explain())
         for group, kind in restricted:
             first = len(self.rows)
             self._restrict(group, kind, linearisation)
@@ -129,57 +121,14 @@ class _Compiler:
             bool(steps),
             linearisation.uses_bounds,
             [*self.warnings, *self.engine.notes.warnings()],
-            list(self.faults.values()),
+            list(self.intake.faults.values()),
         )
-
-    def _number(self, item: Item, what: str, cell: Cell) -> Number | Ratio | None:
-        """None after noting a fault. `what` and `cell` name the part of the model that needs the value."""
-        value = item.value
-        if isinstance(value, Cases) and not any(isinstance(each, str) for _, each in value.cases):
-            value = self._without_errors(value, cell)
-        if isinstance(value, Linear):
-            if not abs(value.constant) + sum(map(abs, value.terms.values())) < _LARGEST:
-                self._fault(
-                    ModelError(
-                        f"{item.cell or cell} holds numbers of 1e20 or more. Choose larger units.", [item.cell or cell]
-                    )
-                )
-                return None
-            return value
-        if isinstance(value, float | Ratio):
-            return value
-        if value is None or isinstance(value, bool):
-            return float(value or 0)
-        if len(self.faults) < _MOST_FAULTS and value not in self.faults:
-            dependent = self.labels.titled(what, cell)
-            if isinstance(value, Refusal):
-                self.faults[value] = value.explain(dependent, cell)
-            else:
-                self._fault(not_a_number(self.engine, item.cell, value, dependent, cell))
-        return None
-
-    def _without_errors(self, value: Cases, cell: Cell) -> Scalar | Refusal:
-        """A point at which the model's own cells show an error is no answer, so such points are ruled out."""
-        errors = [condition for condition, each in value.cases if isinstance(each, ErrorValue)]
-        others = [(condition, each) for condition, each in value.cases if not isinstance(each, ErrorValue)]
-        if errors and others:
-            self.ruled_out.append((total(errors), cell))
-        if len(others) < 2:
-            return (others or value.cases)[0][1]
-        with self.engine.at(cell, Formula("0", cell.key)):
-            try:
-                return merge(self.algebra, [(condition, number(each)) for condition, each in others])
-            except Refusal as refusal:
-                return refusal
 
     def _objective(self) -> Linear:
         objective = self.marks.objective
         if objective is None or objective.sense == "reach":
             return Linear({})
-        value = self._number(read_cell(self.engine, objective.cell), "The objective", objective.cell)
-        if isinstance(value, Ratio):
-            self._number(Item(value.refusal(), None), "The objective", objective.cell)
-        return as_linear(value) if isinstance(value, float | Linear) else Linear({})
+        return as_linear(self.intake.linear(read_cell(self.engine, objective.cell), "The objective", objective.cell))
 
     def _add_rule(self, index: int, rule: Rule) -> None:
         found = pairs(self.engine, rule)
@@ -188,13 +137,13 @@ class _Compiler:
             stated_at = stated[position if len(stated) == len(found) else 0] if stated else None
             cell = left.cell or stated_at
             assert cell is not None
-            if (broken := self._guarded_ratio(left.value, rule.relation, right.value)) is not None:
+            if (broken := self.intake.guarded_ratio(left.value, rule.relation, right.value)) is not None:
                 limit = Limit("row", self.rows.add(broken, "<="))
                 self.lines.append(
                     Line(cell, rule.relation, limit, stated_at, right.cell, None, index, position, Linear({}))
                 )
                 continue
-            one, other = self._number(left, "Constraint", cell), self._number(right, "Constraint", cell)
+            one, other = self.intake.number(left, "Constraint", cell), self.intake.number(right, "Constraint", cell)
             if one is None or other is None:
                 continue
             if direct := self.bounds.direct.get((index, position)):
@@ -207,18 +156,6 @@ class _Compiler:
                 Line(cell, rule.relation, limit, stated_at, right.cell, fixed, index, position, denominator)
             )
 
-    def _guarded_ratio(self, left: Scalar | Refusal, relation: str, right: Scalar | Refusal) -> Number | None:
-        """For a side such as IFERROR(a/b, 0) against a constant: 1 where the constraint is broken, else 0."""
-        if isinstance(left, Refusal) or isinstance(right, Refusal) or {type(left), type(right)} != {Cases, float}:
-            return None
-        values = [value for side in (left, right) if isinstance(side, Cases) for _, value in side.cases]
-        ratio = next((value for value in values if isinstance(value, Ratio)), None)
-        if ratio is None or any(isinstance(value, str | bool) for value in values):
-            return None
-        with self.engine.at(ratio.site.cell, ratio.site.formula, ratio.site.title) as frame:
-            outcome = apply(self.algebra, partial(compare, frame, relation), left, right)
-            return number(apply(self.algebra, lambda holds: float(holds is not True), outcome))
-
     def _excess(self, left: Number | Ratio, right: Number | Ratio, cell: Cell) -> tuple[Number, Linear | None]:
         """The left side less the right, with a ratio multiplied out by the denominator that is returned too."""
         if not isinstance(left, Ratio) and not isinstance(right, Ratio):
@@ -229,7 +166,7 @@ class _Compiler:
         ratio, level = (left, right) if isinstance(left, Ratio) else (right, left)
         assert isinstance(ratio, Ratio)
         if not isinstance(level, float):
-            self._number(Item(ratio.refusal(), None), "Constraint", cell)
+            self.intake.number(Item(ratio.refusal(), None), "Constraint", cell)
             return 0.0, None
         self.algebra.denominators.append(ratio)
         excess = minus(ratio.numerator, times(ratio.denominator, level))
@@ -249,15 +186,11 @@ class _Compiler:
         restricted = []
         for cells, kind in groups:
             if len(cells) > _MOST_DIFFERENT:
-                self._fault(
+                self.intake.fault(
                     ModelError(f"At most {_MOST_DIFFERENT} cells can be all different. Split the group.", cells[:1])
                 )
                 continue
-            values = [self._number(read_cell(self.engine, cell), "Constraint", cell) for cell in cells]
-            for value, cell in zip(values, cells, strict=True):
-                if isinstance(value, Ratio):
-                    self._number(Item(value.refusal(), None), "Constraint", cell)
-            numbers = [value if isinstance(value, float | Linear) else 0.0 for value in values]
+            numbers = [self.intake.linear(read_cell(self.engine, cell), "Constraint", cell) for cell in cells]
             restricted.append((list(zip(numbers, cells, strict=True)), kind))
         return restricted
 
@@ -309,4 +242,4 @@ class _Compiler:
 
 def _endless(bounds: Floats, direction: int) -> Floats:
     """People type 1E+30 for no limit."""
-    return np.where(bounds * direction >= _LARGEST, direction * np.inf, bounds)
+    return np.where(bounds * direction >= LARGEST, direction * np.inf, bounds)

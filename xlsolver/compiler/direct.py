@@ -1,7 +1,7 @@
 """The bounds on decision cells: those that their marks imply, and the constraints that are direct bounds."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from xlsolver.book.address import Cell
@@ -31,7 +31,7 @@ def probing_engine(book: Book, inputs: Mapping[str, Mapping[int, Value]], decisi
 
 
 def column_bounds(
-    probe: Engine, marks: Marks, rules: Sequence[Rule], decisions: Decisions, relax: bool
+    probe: Callable[[], Engine], marks: Marks, rules: Sequence[Rule], decisions: Decisions, relax: bool
 ) -> ColumnBounds:
     count, binaries = decisions.count, decisions.within(marks.binaries)
     lower, upper = [-math.inf if marks.floor == "none" else 0.0] * count, [math.inf] * count
@@ -55,7 +55,9 @@ def column_bounds(
     return ColumnBounds(lower, upper, whole, direct)
 
 
-def _tightest(probe: Engine, rules: Sequence[Rule], decisions: Decisions) -> dict[Limit, tuple[float, tuple[int, int]]]:
+def _tightest(
+    probe: Callable[[], Engine], rules: Sequence[Rule], decisions: Decisions
+) -> dict[Limit, tuple[float, tuple[int, int]]]:
     """A direct bound holds a decision cell on the left against a number, or against a cell free of the decisions."""
     found: dict[Limit, tuple[float, tuple[int, int]]] = {}
     for number, rule in enumerate(rules):
@@ -70,11 +72,11 @@ def _tightest(probe: Engine, rules: Sequence[Rule], decisions: Decisions) -> dic
             column, right = decisions.column(lefts[position % len(lefts)]), rights[position % len(rights)]
             if column is None:
                 continue
-            probe.taint = 0
-            value = rule.right if right is None else read_cell(probe, right).value
+            probe().taint = 0
+            value = rule.right if right is None else read_cell(probe(), right).value
             bound = 0.0 if value is None else value
             limit = Limit("lower" if sign > 0 else "upper", column)
-            if not isinstance(bound, float) or probe.taint & DECIDED:
+            if not isinstance(bound, float) or probe().taint & DECIDED:
                 continue
             if limit not in found or sign * bound > sign * found[limit][0]:
                 found[limit] = (bound, (number, position))

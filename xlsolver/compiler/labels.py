@@ -3,7 +3,7 @@
 import contextlib
 from bisect import bisect_left
 from collections import defaultdict
-from functools import cache
+from functools import cache, partial
 
 from xlsolver.book.address import STRIDE, Area, Cell
 from xlsolver.formula.engine import Engine
@@ -43,7 +43,7 @@ class _Texts:
 
 class Labels:
     def __init__(self, engine: Engine) -> None:
-        self._texts = cache(lambda sheet: _Texts(engine, sheet))
+        self._texts = cache(partial(_Texts, engine))
 
     def of_area(self, area: Area) -> list[str]:
         """For each of its cells, in reading order."""
@@ -55,7 +55,9 @@ class Labels:
         return [f"{left} {top}" if left and top and left != top else left or top for left in lefts for top in tops]
 
     def __call__(self, cell: Cell) -> str:
-        return self.of_area(cell.area)[0]
+        texts, (row, column) = self._texts(cell.sheet), divmod(cell.key, STRIDE)
+        left, top = texts.before(texts.rows.get(row), cell.key), texts.before(texts.columns.get(column), cell.key)
+        return f"{left} {top}" if left and top and left != top else left or top
 
     def titled(self, what: str, cell: Cell) -> str:
         label = self(cell)

@@ -89,6 +89,8 @@ class Algebra:
 
     def maximum(self, options: Sequence[Number]) -> Number:
         constants = [option for option in options if not isinstance(option, Linear)]
+        if len(constants) == len(options):
+            return max(constants)
         distinct = {_identity(option): option for option in options if isinstance(option, Linear)}
         kept: tuple[Number, ...] = (*distinct.values(), *([max(constants)] if constants else []))
         if len(kept) == 1:

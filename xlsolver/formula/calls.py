@@ -16,6 +16,8 @@ from xlsolver.formula.tree import Call, Node
 if TYPE_CHECKING:
     from xlsolver.formula.frame import Frame
 
+_SPECIAL = frozenset((Grid, Cases, ErrorValue))
+
 
 def call(frame: "Frame", node: Call, array: bool) -> Operand:
     function = FUNCTIONS.get(node.name)
@@ -40,6 +42,12 @@ def call(frame: "Frame", node: Call, array: bool) -> Operand:
         else:
             arguments.append(child if kind == "n" else partial(later, child))
     frame.node, frame.operands = node, 0
+    if (
+        _SPECIAL.isdisjoint(map(type, arguments))
+        and (kinds[:1] != "b" or type(arguments[0]) is bool)
+        and "b" not in kinds[1:]
+    ):
+        return _call_body(frame, function, arguments)
     return invoke(frame, function, kinds, arguments, array)
 
 
@@ -75,9 +83,13 @@ def _over_cases(frame: "Frame", function: Function, kinds: str, arguments: Seque
                 for value in values
             ]
             return broadcast(lambda *each, when=conditions: merge(frame.algebra, zip(when, each, strict=True)), results)
+    return _call_body(frame, function, given)
+
+
+def _call_body(frame: "Frame", function: Function, arguments: Sequence[Any]) -> Operand:
     try:
-        return function.body(frame, *given)
+        return function.body(frame, *arguments)
     except Failure as failure:
         return failure.error
-    except OverflowError:
+    except (OverflowError, ValueError):  # sums and roundings of numbers beyond a float
         return NUM

@@ -4,6 +4,7 @@ import contextlib
 import math
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -59,14 +60,14 @@ class Engine:
 
     def __init__(self, book: Book, inputs: Mapping[str, Mapping[int, Value]] | None = None) -> None:
         self.book, self.trees = book, _TREES.setdefault(book, Trees())
-        self.algebra = Algebra(lambda: self._frames[-1].site())
+        self._frames: list[Frame] = []
+        self.algebra = Algebra(partial(_innermost_site, self._frames))
         self.notes = Notes()
         self.sheets: dict[str, Cells] = {}
         self.spills: dict[Cell, tuple[int, int]] = {}  # dynamic arrays whose size is no longer the saved one
         self.taint = 0
         self.trusts_library = True
         self._stack: dict[Cell, None] = {}
-        self._frames: list[Frame] = []
         self._memory: dict[Hashable, tuple[Any, int]] = {}
         self._reads: Counter[Cell] = Counter()
         self._terms = 0
@@ -103,8 +104,14 @@ class Engine:
                 del ours.pending[key]
             ours.changed |= done & theirs.changed
 
+    def forget_expressions(self) -> None:
+        """Free what depends on the decisions, which on a large sheet is most of the memory in use."""
+        self._memory.clear()
+        for cells in self.sheets.values():
+            cells.known.update(dict.fromkeys(cells.decided))
+
     def read(self, sheet: str, key: int) -> Scalar:
-        cells = self.cells(sheet)
+        cells = self.sheets[sheet] if sheet in self.sheets and sheet[0] != "[" else self.cells(sheet)
         try:
             if key in cells.pending:
                 self._need(cells, Cell(sheet, key))
@@ -331,6 +338,10 @@ class Engine:
         keys = [key for key in (array.keys() if array else [cell.key]) if key in cells.pending]
         cells.faults.update(dict.fromkeys(keys, refusal))
         cells.mark(keys, taint)
+
+
+def _innermost_site(frames: list[Frame]) -> Site:
+    return frames[-1].site()
 
 
 def agree(value: Scalar, saved: Value) -> bool:

@@ -13,7 +13,7 @@ from xlsolver.formula.cases import apply
 from xlsolver.formula.faults import NOT_COMPUTED, Failure, Refusal, Site, Unknown
 from xlsolver.formula.linear import Linear, total
 from xlsolver.formula.operands import Grid, Operand, Ref, Scalar, broadcast
-from xlsolver.formula.operators import ARITHMETIC, compare, finite
+from xlsolver.formula.operators import ARITHMETIC, compare, finite, on_numbers
 from xlsolver.formula.parser import Unreadable
 from xlsolver.formula.tree import ArrayConstant, Call, Chain, Constant, NameUse, Node, Reference, TableUse, Unary
 
@@ -54,11 +54,14 @@ class Frame:
             raise
 
     def value(self, node: Node, array: bool) -> Scalar | Grid:
-        if isinstance(node, Reference) and node.single and not node.sheets and not self.within_names:
+        if type(node) is Constant:
+            return node.value
+        if type(node) is Reference and node.single and not node.sheets and not self.within_names:
             edges, relative = node.edges, node.relative
             key = (edges[0] + self.row * relative[0]) * STRIDE + edges[1] + self.column * relative[1]
             return self.engine.read(self.cell.sheet, key)
-        return self.read(self.evaluate(node, array), array)
+        operand = self.evaluate(node, array)
+        return self.read(operand, array) if isinstance(operand, Ref) else operand
 
     def read(self, operand: Operand, array: bool) -> Scalar | Grid:
         if not isinstance(operand, Ref):
@@ -83,6 +86,8 @@ class Frame:
         return operand.items[0] if isinstance(operand, Grid) else operand
 
     def operate(self, operator: str, left: Scalar | Grid, right: Scalar | Grid) -> Scalar | Grid:
+        if type(left) is float and type(right) is float and (quick := on_numbers(operator, left, right)) is not None:
+            return quick
         function = partial(ARITHMETIC[operator], self) if operator in ARITHMETIC else partial(compare, self, operator)
         return broadcast(partial(apply, self.algebra, function), (left, right))
 

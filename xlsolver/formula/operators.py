@@ -23,6 +23,15 @@ def finite(result: Number) -> Number:
     return result
 
 
+def on_numbers(sign: str, left: float, right: float) -> float | bool | None:
+    """A short cut for the commonest cases. None sends the caller the long way."""
+    if sign == "*":
+        return product if math.isfinite(product := left * right) else None
+    if sign in ORDERS and (left == right or abs(left - right) > 1e-14 * abs(left)):
+        return bool(ORDERS[sign](left, right))
+    return None
+
+
 def _numeric(frame: "Frame", value: Plain) -> Number | Ratio:
     return value if isinstance(value, Ratio) else number(value, frame.engine.book.date1904)
 

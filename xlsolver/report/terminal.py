@@ -4,7 +4,9 @@ import math
 import shutil
 import textwrap
 from collections.abc import Mapping, Sequence
+from operator import add
 from typing import Any
+from unicodedata import combining, east_asian_width
 
 from xlsolver.report.outline import TEXT_COLUMNS, facts, sections
 from xlsolver.report.result import Result
@@ -18,6 +20,12 @@ def _shown(value: object) -> str:
         return "inf" if value == math.inf else figure(value)
     text = "" if value is None else one_line(str(value))
     return text if len(text) <= 44 else text[:41] + "..."
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(0 if combining(letter) else 2 if east_asian_width(letter) in "WF" else 1 for letter in text)
 
 
 def _rows_to_show(table: Mapping[str, Sequence[Any]]) -> tuple[Sequence[int], str]:
@@ -35,17 +43,16 @@ def _rows_to_show(table: Mapping[str, Sequence[Any]]) -> tuple[Sequence[int], st
 
 
 def table_text(table: Mapping[str, Sequence[Any]]) -> str:
-    from prettytable import PrettyTable
-
+    """Table libraries take a tenth of a small solve's time just to import, and this needs only padding."""
     rows, note = _rows_to_show(table)
-    split = [heading.replace(" ", "\n", 1).partition("\n") for heading in table]
-    drawn = PrettyTable(header=False, border=False, padding_width=1)
-    drawn.add_row([first if second else "" for first, _, second in split])
-    drawn.add_row([second or first for first, _, second in split])
-    drawn.add_rows([[_shown(column[row]) for column in table.values()] for row in rows])
-    for name, heading in zip(drawn.field_names, table, strict=True):
-        drawn.align[name] = "l" if heading in TEXT_COLUMNS else "r"
-    lines = [" " + line.rstrip() for line in drawn.get_string().split("\n") if line.strip()]
+    columns = []
+    for heading, values in table.items():
+        first, _, second = heading.partition(" ")
+        cells = [*((first, second) if second else ("", first)), *(_shown(values[row]) for row in rows)]
+        widest = max(map(_width, cells))
+        gaps = [" " * (widest - _width(cell)) for cell in cells]
+        columns.append(list(map(add, *((cells, gaps) if heading in TEXT_COLUMNS else (gaps, cells)))))
+    lines = [line for cells in zip(*columns, strict=True) if (line := f"  {'  '.join(cells)}".rstrip())]
     return "\n".join([*lines, f"  {note}"] if note else lines)
 
 

@@ -4,7 +4,6 @@ import contextlib
 import importlib.util
 import math
 import os
-import platform
 import re
 import signal
 import subprocess
@@ -38,7 +37,7 @@ def programs() -> Iterator[str]:
         yield os.path.abspath(named)
     # Importing PuLP to ask it would take longer than most solves.
     if (pulp := importlib.util.find_spec("pulp")) and pulp.origin:
-        arm = platform.machine().lower() in ("aarch64", "arm64")
+        arm = sys.platform != "win32" and os.uname().machine in ("aarch64", "arm64")
         linux = "linux/arm64/cbc" if arm else "linux/i64/cbc"
         binary = {"win32": "win/i64/cbc.exe", "darwin": "osx/i64/cbc"}.get(sys.platform, linux)
         yield str(Path(pulp.origin).parent / "solverdir" / "cbc" / binary)

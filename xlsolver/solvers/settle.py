@@ -75,6 +75,7 @@ def _polish(model: Model, claim: Claim, point: Floats, job: Job, found: Solution
         values = tidy(model, np.clip(held.values(), lower, upper))
         if satisfies(model, values):
             prices = prices_of(held, values)
+            held.core.clear()
             return replace(
                 found, status=Status.FEASIBLE, values=values, objective=model.objective(values), prices=prices
             )

@@ -71,6 +71,8 @@ def mean(frame: Frame, items: Sequence[Scalar], summed: Scalar) -> Scalar:
 
 @function("MAX", Takes.LINEARISED, "r", repeated="r")
 def max_(frame: Frame, *operands: Operand) -> Scalar:
+    if all(type(operand) is float for operand in operands):  # as in every indicator
+        return frame.algebra.maximum(operands)  # type: ignore[arg-type]
     return fold(frame, gather(frame, operands), frame.algebra.maximum)
 
 

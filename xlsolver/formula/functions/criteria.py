@@ -66,24 +66,29 @@ def _index(columns: Sequence[Sequence[Any]]) -> dict[Hashable, list[int]]:
     return index
 
 
-def _match(frame: Frame, pairs: Sequence[Any], target: Area | None = None) -> _Matches:
-    areas, givens = [_area(operand) for operand in pairs[::2]], pairs[1::2]
+def _searched(frame: Frame, areas: Sequence[Area], target: Area | None) -> list[tuple[Area, list[Any], bool]]:
+    """The part of each range that is worth searching, with its values and whether they are all constant."""
     everything = [*areas, *filter(None, [target])]
     if len({(area.height, area.width) for area in everything}) > 1:
         raise Failure(VALUE)
     used = [frame.engine.used(area) for area in everything]
     height, width = max(area.height for area in used), max(area.width for area in used)
+    return [(part, *_column(frame, part)) for part in (_sized(area, height, width) for area in areas)]
+
+
+def _match(frame: Frame, pairs: Sequence[Any], target: Area | None = None) -> _Matches:
+    areas, givens = tuple(map(_area, pairs[::2])), pairs[1::2]
+    searched = frame.engine.remembered((areas, target, "searched"), partial(_searched, frame, areas, target))
+    size = len(searched[0][1])
     indexed, scanned, open_ones = [], [], []
-    for area, given in zip(areas, givens, strict=True):
-        area = _sized(area, height, width)
-        items, is_constant = _column(frame, area)
+    for (area, items, is_constant), given in zip(searched, givens, strict=True):
         if not is_constant or type(given) in SYMBOLIC:
             open_ones.append((given, items))
         elif (criterion := Criterion.of(given, frame.engine.book.date1904)).is_equality:
             indexed.append((area, items, sort_key(criterion.operand)))
         else:
             scanned.append((criterion, items))
-    positions: Sequence[int] = range(height * width)
+    positions: Sequence[int] = range(size)
     if indexed:
         indexed_areas, columns, groups = zip(*indexed, strict=True)
         positions = frame.engine.remembered((indexed_areas, "index"), partial(_index, columns)).get(groups, ())
@@ -94,9 +99,9 @@ def _match(frame: Frame, pairs: Sequence[Any], target: Area | None = None) -> _M
         conditions = [
             frame.algebra.every(_condition(frame, given, items[at]) for given, items in open_ones) for at in positions
         ]
-    has_rest = height * width < areas[0].size and target is None
+    has_rest = target is None and size < areas[0].size
     blanks = has_rest and all(_condition(frame, given, None) for given in givens)
-    return _Matches(_sized(areas[0], height, width), positions, conditions, blanks)
+    return _Matches(searched[0][0], positions, conditions, blanks)
 
 
 def _chosen(frame: Frame, target: Operand, pairs: Sequence[Any], absent: Scalar = None) -> list[Scalar]:
@@ -116,6 +121,12 @@ def _chosen(frame: Frame, target: Operand, pairs: Sequence[Any], absent: Scalar 
 def _as_plural(plural: Callable[..., Scalar]) -> Callable[..., Scalar]:
     def singular(frame: Frame, tested: Operand, given: Plain, target: Operand = None) -> Scalar:
         area = _area(tested)
+        if target is not None and (_area(target).top, _area(target).bottom, _area(target).width) == (
+            area.top,
+            area.bottom,
+            area.width,
+        ):
+            return plural(frame, target, tested, given)
         # Only the first cell of the last range counts; it takes the shape of the tested one.
         sized = area if target is None else _sized(_area(target), area.height, area.width)
         return plural(frame, Ref((sized,)), Ref((_sized(area, sized.height, sized.width),)), given)

@@ -38,6 +38,7 @@ class Criterion(NamedTuple):
     operand: Value
 
     @classmethod
+    @lru_cache(maxsize=1000, typed=True)
     def of(cls, given: Value, date1904: bool) -> "Criterion":
         if not isinstance(given, str):
             return cls("=", 0.0 if given is None else given)

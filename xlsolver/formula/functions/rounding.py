@@ -30,7 +30,8 @@ def _to_digits(frame: Frame, value: Plain, digits: Plain, rounding: Rounding) ->
 
 @function("ABS", Takes.LINEARISED, "v")
 def abs_(frame: Frame, value: Plain) -> Scalar:
-    return frame.algebra.maximum([number(value), times(number(value), -1.0)])
+    amount = number(value)
+    return frame.algebra.maximum([amount, times(amount, -1.0)]) if isinstance(amount, Linear) else abs(amount)
 
 
 @function("SIGN", Takes.LINEARISED, "v")

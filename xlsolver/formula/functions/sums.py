@@ -10,7 +10,7 @@ from xlsolver.book.address import Area, Cell
 from xlsolver.book.values import VALUE, ErrorValue
 from xlsolver.formula.cases import apply
 from xlsolver.formula.functions.registry import Frame, Takes, function
-from xlsolver.formula.linear import Linear, total
+from xlsolver.formula.linear import CANCELS, Linear, total
 from xlsolver.formula.operands import Cases, Grid, Operand, Plain, Ratio, Ref, Scalar, number, read_number
 from xlsolver.formula.operators import add, finite, multiply
 
@@ -28,9 +28,14 @@ def summands(frame: Frame, items: Sequence[Scalar]) -> Sequence[Scalar]:
 
 
 def add_up(frame: Frame, items: Sequence[Scalar]) -> Scalar:
-    listed: Sequence[Any] = summands(frame, items)
-    if listed is items:
+    listed: Sequence[Any] = items
+    kinds = set(map(type, items))
+    if kinds == {float}:
+        exact = math.fsum(listed)
+        return 0.0 if abs(exact) <= CANCELS * max(map(abs, listed)) else exact
+    if kinds <= _PLAIN:
         return total(listed)  # blanks are passed over like zeros
+    listed = list[Any](summands(frame, items))
     odd = [item for item in listed if isinstance(item, Cases | Ratio | ErrorValue)]
     plain: Scalar = total([item for item in listed if type(item) in _PLAIN])
     return reduce(partial(apply, frame.algebra, partial(add, frame)), odd, plain)
@@ -100,6 +105,8 @@ def sum_(frame: Frame, *operands: Operand) -> Scalar:
 def dot(frame: Frame, columns: Sequence[Sequence[Scalar]]) -> Scalar:
     """The sum of the products of the items that stand side by side."""
     kinds = [set(map(type, column)) for column in columns]
+    if any(str in found or bool in found for found in kinds):  # such as the headings of whole columns
+        return dot(frame, [[0.0 if isinstance(item, str | bool) else item for item in column] for column in columns])
     symbolic = [at for at, found in enumerate(kinds) if Linear in found]
     if len(symbolic) <= 1 and all(map(_PLAIN.issuperset, kinds)):
         lists: list[Any] = [

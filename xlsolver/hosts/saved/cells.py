@@ -14,8 +14,8 @@ from xlsolver.book.values import NUM, ErrorValue, Value
 from xlsolver.hosts.saved import markup
 from xlsolver.hosts.saved.package import Package
 
-# Groups: column, row, other attributes, and either a lone value or the whole content.
-CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]+)"([^>/]*)(?:/>|><v>([^<]+)</v></c>|>(.*?)</c\s*>)', re.S)
+# Groups: column, row, other attributes, and either a lone plain number or the whole content.
+CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]+)"([^>/]*)(?:/>|><v>(-?[0-9.]{1,30})</v></c>|>(.*?)</c\s*>)', re.S)
 FORMULA = re.compile(rb"<f(\s[^>]*?)?(?:/>|>([^<]*)</f\s*>)")
 _VALUE = re.compile(rb"<v(?:\s[^>]*)?>([^<]*)</v")
 _RUN = re.compile(rb"<t(?:\s[^>]*)?>([^<]*)</t")
@@ -142,9 +142,11 @@ class SavedSheet:
         followers: dict[int, str] = {}
         described = cache(markup.attributes)
         converter = cache(lambda rest: self._convert[described(rest).get("t", "n")])
+        of_plain = cache(lambda rest: float if described(rest).get("t", "n") == "n" else converter(rest))
+        row_start = cache(lambda row: int(row) * STRIDE)
         for letters, row, rest, lone, whole in self._cells():
             if lone:
-                values[int(row) * STRIDE + column_of(letters)] = converter(rest)(lone)
+                values[row_start(row) + column_of(letters)] = of_plain(rest)(lone)
             elif whole:
                 key = int(row) * STRIDE + column_of(letters)
                 saved = _VALUE.search(whole)

@@ -7,6 +7,7 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import BinaryIO, NamedTuple
 from urllib.parse import unquote
 from xml.parsers.expat import ExpatError
@@ -114,8 +115,13 @@ class Package:
 
 
 def _pack(pieces: Iterable[bytes]) -> tuple[int, int, bytes]:
-    packer, checksum, size, packed = zlib.compressobj(1, wbits=-15), 0, 0, []
-    for piece in pieces:
-        checksum, size = zlib.crc32(piece, checksum), size + len(piece)
-        packed.append(packer.compress(piece))
+    """zlib lets other threads run, so one piece is packed while the next is made."""
+    packer, checksum, size = zlib.compressobj(1, wbits=-15), 0, 0
+    packing: list[Future[bytes]] = []
+    with ThreadPoolExecutor(1) as worker:
+        for piece in pieces:
+            checksum, size = zlib.crc32(piece, checksum), size + len(piece)
+            wait(packing[-2:-1])  # so that unpacked pieces do not pile up
+            packing.append(worker.submit(packer.compress, piece))
+    packed = [future.result() for future in packing]
     return checksum, size, b"".join([*packed, packer.flush()])

@@ -56,7 +56,7 @@ def _cells(values: Sequence[Value]) -> Iterable[str]:
     if kinds == {str}:
         texts: Sequence[str] = values  # type: ignore[assignment]
         joined = "|".join(texts)
-        if markup.escape_cell_text(joined) == joined and " |" not in joined + "|" and "| " not in "|" + joined:
+        if joined.isprintable() and not any(odd in f"|{joined}|" for odd in ("&", "<", ">", "_x", " |", "| ")):
             return [f' t="inlineStr"><is><t>{text[:32_767]}</t></is></c>' for text in texts]
     if bool in kinds:  # True and 1.0 are one key
         return map(cell_xml, values)

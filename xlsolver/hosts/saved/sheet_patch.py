@@ -41,7 +41,11 @@ class SheetPatch:
         formulas: Mapping[int, str],
         results: Mapping[int, Value],
     ) -> None:
-        self.values, self.formulas, self.results = values, dict(formulas), results
+        old = sheet.values  # a cell that keeps its value is left as it is
+        kept = {key for key, value in values.items() if value == (was := old.get(key)) and type(value) is type(was)}
+        kept -= sheet.formulas.keys()
+        self.values = {key: value for key, value in values.items() if key not in kept}
+        self.formulas, self.results = dict(formulas), results
         replaced = sheet.formulas.keys() & {*values, *formulas}
         self.changes_formulas = bool(replaced or formulas)
         for key in replaced:
@@ -72,24 +76,31 @@ class SheetPatch:
             edited[key // STRIDE].append(key)
         for row, keys in edited.items():
             rows[row] = self._row(rows.get(row) or b'%d">' % row, keys)
-        return [_widen(head, edited), b'<row r="'.join([b"", *(rows[row] for row in sorted(rows))]), tail]
+        return [
+            _widen(head, edited) if edited else head,
+            b'<row r="'.join([b"", *(rows[row] for row in sorted(rows))]),
+            tail,
+        ]
 
     def _row(self, xml: bytes, keys: list[int]) -> bytes:
         opened = xml.index(b">")
         opening, row = xml[:opened].removesuffix(b"/"), keys[0] // STRIDE
-        found = {column_of(match[1]): match for match in CELL.finditer(xml)}
-        after = max((match.end() for match in found.values()), default=opened + 1)
-        cells = {column: match[0] for column, match in found.items()}
+        start, *listed = xml[opened + 1 :].split(b'<c r="')
+        after = start
+        if listed and (last := CELL.match(b'<c r="' + listed[-1])):  # what follows the last cell has to stay last
+            listed[-1], after = last[0][6:], listed[-1][last.end() - 6 :]
+        digits = b'%d"' % row
+        cells = {column_of(piece[: piece.index(digits)]): piece for piece in listed}
         for key in keys:
             column = key % STRIDE
-            if match := found.get(column):
+            if column in cells and (match := CELL.match(b'<c r="' + cells[column])):
                 rest, inside = match[3], match[5] or b""
             else:
                 rest, inside = self._inherited_format(opening, column), b""
-            cells[column] = f'<c r="{column_letters(column)}{row}"{self._cell(key, rest, inside)}'.encode()
-        if len(cells) > len(found):
+            cells[column] = f'{column_letters(column)}{row}"{self._cell(key, rest, inside)}'.encode()
+        if len(cells) > len(listed):
             opening = markup.without_attributes(opening, b"spans")
-        return b"".join([opening, b">", *(cells[column] for column in sorted(cells)), xml[after:].strip() or b"</row>"])
+        return b'<c r="'.join([opening + b">", *map(cells.get, sorted(cells))]) + (after.strip() or b"</row>")  # type: ignore[list-item]
 
     def _cell(self, key: int, rest: bytes, inside: bytes) -> str:
         if key in self.values:
