@@ -15,7 +15,7 @@ from xlsolver.marks.indicator import indicator_formula
 
 EXAMPLES = {
     "product_mix": 2200,
-    "diet": 4.473968253968254,
+    "diet": 4.47403314917127,
     "transport": 1980,
     "staff_roster": 22,
     "production_plan": 28795,

@@ -105,5 +105,4 @@ def off_the_edges(compiled: Compiled, values: Floats) -> Model:
     touched = matrix.row_sums(ragged[matrix.columns].astype(np.float64)) > 0
     row_upper = model.row_upper.copy()
     row_upper[rows] -= np.where(touched[rows], 3e-7 + 1e-12 * sizes[rows], 0.0)
-    lower, upper = np.where(model.integer, values, model.lower), np.where(model.integer, values, model.upper)
-    return replace(model.relaxed(), lower=lower, upper=upper, row_upper=row_upper)
+    return replace(model.held_at(values), row_upper=row_upper)

@@ -93,6 +93,11 @@ class Model:
     def relaxed(self) -> "Model":
         return replace(self, integer=np.zeros(self.column_count, bool))
 
+    def held_at(self, values: Floats) -> "Model":
+        """The linear model that is left with the integers fixed at these values."""
+        lower, upper = np.where(self.integer, values, self.lower), np.where(self.integer, values, self.upper)
+        return replace(self.relaxed(), lower=lower, upper=upper)
+
     def without_objective(self) -> "Model":
         return replace(self, maximise=False, cost=np.zeros(self.column_count), constant=0.0)
 

@@ -56,6 +56,9 @@ def find_repair(model: Model, movable: Sequence[Limit], seconds: float) -> Repai
     if status is Status.INFEASIBLE:
         return None
     values = tidy(stretched, solver.values())
+    if stretched.integer.any() and np.isfinite(values).all():  # or an amount could lean on a tolerance
+        held = highs.Highs(stretched.held_at(values), Job.lasting(1.0))
+        values = tidy(stretched, held.values()) if held.run() is Status.OPTIMAL else values
     amounts = np.subtract(*values[model.column_count :].reshape(2, -1)).tolist()
     moves = tuple((limit, amount) for limit, amount in zip(movable, amounts, strict=True) if abs(amount) > 1e-12)
     if moves and satisfies(moved(model, moves), values[: model.column_count]):

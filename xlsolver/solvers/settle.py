@@ -62,8 +62,7 @@ def _polish(model: Model, claim: Claim, point: Floats, job: Job, found: Solution
 
     From a right basis this takes no pivot, so the values and prices are those of the solver that made the claim.
     """
-    lower, upper = np.where(model.integer, point, model.lower), np.where(model.integer, point, model.upper)
-    held = highs.Highs(replace(model.relaxed(), lower=lower, upper=upper), job)
+    held = highs.Highs(model.held_at(point), job)
     if claim.basic is not None:
         held.start_from_basis(claim.basic, point)
     elif not model.integer.any():
@@ -72,7 +71,7 @@ def _polish(model: Model, claim: Claim, point: Floats, job: Job, found: Solution
         held.set(primal_feasibility_tolerance=tolerance)
         if (status := held.run()) is not Status.OPTIMAL:
             return replace(found, status=status)
-        values = tidy(model, np.clip(held.values(), lower, upper))
+        values = tidy(model, np.clip(held.values(), held.model.lower, held.model.upper))
         if satisfies(model, values):
             prices = prices_of(held, values)
             held.core.clear()

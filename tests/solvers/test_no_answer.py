@@ -1,0 +1,64 @@
+"""Why a model is infeasible or unbounded."""
+
+import pytest
+
+import xlsolver
+from tests import books
+from xlsolver.run import diagnosis
+
+
+def test_a_conflict_lists_just_the_constraints_and_bounds_that_clash():
+    result = xlsolver.solve(books.mix({"E6": ">=", "F6": 20}))
+    assert [(each.cell, each.name, each.limit) for each in result.conflict_details] == [
+        ("Plan!D5", "Labour", "<= Plan!F5 (4)"),
+        ("Plan!D6", "Wood", ">= Plan!F6 (20)"),
+        ("Plan!B2", "Make Chairs", ">= 0"),
+    ]
+    [change] = result.repair
+    assert (change.rhs_cell, change.change) == ("Plan!F5", pytest.approx(8 / 3)) and not result.conflict_cut_short
+    assert xlsolver.solve(books.mix({"E6": ">=", "F6": 20}), inputs={"F5": 4 + change.change}).status == "optimal"
+
+
+def test_a_conflict_that_only_integrality_causes():
+    result = xlsolver.solve(books.mix({"E7": "=", "F7": 5}, xs_int="B2:C2"))
+    assert [(each.cell, each.limit) for each in result.conflict_details] == [
+        ("Plan!D7", "= Plan!F7 (5)"),
+        ("Plan!B2", "whole number"),
+    ]
+    assert [abs(change.change) for change in result.repair] == [1]
+
+
+@pytest.mark.parametrize("kind", ["xs_adjust", "xs_int"])
+def test_bounds_that_cross(kind):
+    result = xlsolver.solve(books.mix({"H1": "=B2>=2", "H2": "=B2<=1"}, xs_constraint_More="H1:H2", **{kind: "B2:C2"}))
+    assert [each.limit for each in result.conflict_details] == [">= 2", "<= 1"]
+    assert sum(abs(change.change) for change in result.repair) == 1
+
+
+def test_a_constant_constraint_that_fails_is_its_own_conflict():
+    assert xlsolver.solve(books.mix({"D6": 10})).conflict == ["Plan!D6"]
+
+
+def test_a_conflict_through_a_linearised_formula_shows_no_helper():
+    result = xlsolver.solve(books.mix({"D6": "=MAX(B2,C2)", "E6": ">=", "F6": 5}))
+    assert result.status == "infeasible" and "Plan!D6" in result.conflict
+    assert set(result.conflict) <= {"Plan!B2", "Plan!C2", "Plan!D5", "Plan!D6", "Plan!D7"}
+
+
+def test_a_search_that_is_cut_short_says_so(monkeypatch, run, tmp_path):
+    monkeypatch.setattr(diagnosis.Job, "seconds_left", property(lambda job: 0.0 if job.deadline < 1e99 else 1e9))
+    result = xlsolver.solve(books.mix({"E6": ">=", "F6": 20}))
+    assert result.conflict_cut_short and {"Plan!D5", "Plan!D6"} <= set(result.conflict)
+    assert "cut short" in " ".join(run("solve", books.saved(books.mix({"E6": ">=", "F6": 20}), tmp_path)).out.split())
+
+
+@pytest.mark.parametrize("kind", ["xs_adjust", "xs_int"])
+def test_unbounded_names_the_cells_that_can_grow(kind):
+    cells = {"D3": "=3*B2+2*C2-H1", "H1": 0, "H2": 0}
+    result = xlsolver.solve(books.mix(cells, xs_constraint="E7", xs_free="H1:H2", **{kind: "B2:C2"}))
+    assert result.status == "unbounded"
+    assert {(each.cell, each.direction) for each in result.growing} == {("Plan!C2", "up"), ("Plan!H1", "down")}
+
+
+def test_an_integer_model_with_a_ray_but_no_point_is_infeasible():
+    assert xlsolver.solve(books.mix({"E7": "=", "F7": 5}, xs_constraint="E7", xs_int="B2:C2")).status == "infeasible"
