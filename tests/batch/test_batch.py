@@ -38,7 +38,7 @@ def inbox(tmp_path):
 
 
 def written(folder):
-    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.xls*"))
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.xlsx"))
 
 
 def test_a_folder_keeps_its_structure_and_skips_locks_and_outputs(inbox, run):

@@ -17,7 +17,11 @@ def optima(path, fixed=False):
     with open(f"{path}.cbc") as file:
         by_cbc = re.match(r"Optimal - objective value (\S+)", file.read())
     kind = "--lp" if path.suffix == ".lp" else "--mps" if fixed else "--freemps"
-    ran = subprocess.run([needs.program("glpsol"), kind, path, "-o", f"{path}.glpk"], capture_output=True, text=True)
+    ran = subprocess.run(
+        [needs.program("glpsol"), kind, path, "--cuts", "--tmlim", "30", "-o", f"{path}.glpk"],
+        capture_output=True,
+        text=True,
+    )
     assert not ran.returncode, ran.stdout
     with open(f"{path}.glpk") as file:
         by_glpk = re.search(r"Status: +(?:INTEGER )?OPTIMAL\nObjective: +\S+ = (\S+)", file.read())

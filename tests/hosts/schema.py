@@ -3,7 +3,7 @@
 import posixpath
 
 from lxml import etree
-from openpyxl.utils import coordinate_to_tuple, range_boundaries
+from openpyxl.utils import coordinate_to_tuple, range_boundaries, rows_from_range
 
 from tests import books
 
@@ -78,4 +78,8 @@ def _check_cells(sheet, formats):
     if cells and (dimension := sheet.find("{*}dimension")) is not None:
         left, top, right, bottom = range_boundaries(dimension.get("ref"))
         assert all(top <= row <= bottom and left <= column <= right for row, column in places)
-    return {cell.get("r") for cell in cells if cell.find("{*}f") is not None}
+    arrays = (
+        rows_from_range(each.get("ref")) for each in sheet.iter("{*}f") if each.get("t") in ("array", "dataTable")
+    )
+    members = {cell for rows in arrays for row in rows for cell in row}
+    return members | {cell.get("r") for cell in cells if cell.find("{*}f") is not None}

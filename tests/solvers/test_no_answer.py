@@ -19,6 +19,13 @@ def test_a_conflict_lists_just_the_constraints_and_bounds_that_clash():
     assert xlsolver.solve(books.mix({"E6": ">=", "F6": 20}), inputs={"F5": 4 + change.change}).status == "optimal"
 
 
+@pytest.mark.parametrize(("sign", "advice"), [("<=", "by 2.3334."), ("=", "by 2.3333333333.")])
+def test_advice_still_works_after_rounding(sign, advice, run, tmp_path):
+    cells = {"E5": sign, "E6": ">=", "F6": 19}
+    assert f"Raise Labour, Plan!F5, {advice}" in run("solve", books.saved(books.mix(cells), tmp_path), "--dry-run").out
+    assert xlsolver.solve(books.mix(cells), inputs={"F5": 4 + float(advice[3:-1])}).status == "optimal"
+
+
 def test_a_conflict_that_only_integrality_causes():
     result = xlsolver.solve(books.mix({"E7": "=", "F7": 5}, xs_int="B2:C2"))
     assert [(each.cell, each.limit) for each in result.conflict_details] == [

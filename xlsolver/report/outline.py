@@ -1,6 +1,7 @@
 """What a report says, in order. The terminal, the report sheet and the buttons all show this."""
 
 from collections.abc import Mapping, Sequence
+from decimal import ROUND_UP, Context, Decimal
 from typing import Any, NamedTuple
 
 from xlsolver.model.solution import Status
@@ -62,7 +63,10 @@ def facts(result: Result) -> list[tuple[str, str | float]]:
 
 def advice(change: Change) -> str:
     """Such as: raise Labour, Plan!F5, by 12."""
-    verb, amount = "Raise" if change.change > 0 else "Lower", figure(abs(change.change))
+    verb, exact = "Raise" if change.change > 0 else "Lower", Decimal(f"{abs(change.change):.11g}")
+    # Rounding must not undo the advice: an inequality can take a little more, and an equation needs its digits.
+    rounded = exact if change.relation == "=" else Context(max(5, exact.adjusted() + 3), ROUND_UP).plus(exact)
+    amount = f"{rounded.normalize():,f}"
     name = "" if change.name in ("", change.cell) else f"{change.name}, "
     what = f"{name}{change.rhs_cell}" if change.rhs_cell else f"the limit on {name}{change.cell}"
     return f"{verb} {what}{',' if name else ''} by {amount}."

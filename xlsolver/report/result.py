@@ -60,6 +60,7 @@ class Change:
 
     cell: str
     name: str
+    relation: str
     change: float
     rhs_cell: str | None = None
 

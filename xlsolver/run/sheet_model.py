@@ -204,7 +204,7 @@ def _diagnosis(compiled: Compiled, seconds: float) -> dict[str, Any]:
         is_own = line.right_cell and line.right_value is not None and uses[line.right_cell] == 1
         named = line.right_cell if is_own and line.right_cell else line.cell
         name = compiled.labels(named) or compiled.labels(line.cell)
-        return Change(str(line.cell), name, amount, str(named) if is_own else None)
+        return Change(str(line.cell), name, line.relation, amount, str(named) if is_own else None)
 
     # Moving the limit of a ratio would change its coefficients, not its row's right-hand side.
     movable = [limit for limit, line in lines.items() if not line.denominator]

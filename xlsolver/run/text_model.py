@@ -51,6 +51,10 @@ def solve_text(reading: Reading, file: str, settings: Settings, progress: Progre
             name(limit), name(limit), row_limit(model, limit.at) if limit.kind == "row" else column_limit(model, limit)
         )
 
+    def change(limit: Limit, amount: float) -> Change:
+        is_two_sided = limit.kind == "row" and math.isfinite(model.row_upper[limit.at] - model.row_lower[limit.at])
+        return Change(name(limit), name(limit), "=" if is_two_sided else "<=" if amount > 0 else ">=", amount)
+
     if solution.values is not None:
         activity = model.matrix.times(solution.values) + 0.0
         # Of a row with two sides, the nearer one is reported.
@@ -66,9 +70,7 @@ def solve_text(reading: Reading, file: str, settings: Settings, progress: Progre
     elif solution.status is Status.INFEASIBLE and settings.explain:
         limits, seconds = limits_of(model), options.time_limit - (time.monotonic() - began)
         movable = [rows, [limit for limit in limits if limit.kind != "integer"]]
-        fields |= diagnose(
-            model, limits, movable, seconds, clash, lambda limit, by: Change(name(limit), name(limit), by)
-        )
+        fields |= diagnose(model, limits, movable, seconds, clash, change)
     growing = [
         Growth(naming.columns[at], naming.columns[at], "up" if step > 0 else "down") for at, step in solution.growing
     ]

@@ -11,7 +11,7 @@ from xlsolver.book.address import Cell, parse_area
 from xlsolver.book.edits import Edits
 from xlsolver.book.snapshot import Book, Formula
 from xlsolver.book.values import Value
-from xlsolver.errors import ModelError, SolverError
+from xlsolver.errors import ModelError, SolverError, UsageError
 from xlsolver.formula import spills
 from xlsolver.formula.engine import CHANGED, Engine, agree
 from xlsolver.formula.faults import Refusal
@@ -103,6 +103,8 @@ def with_saved_results(book: Book, edits: Edits) -> Edits:
 
 
 def models_in(book: Book, settings: Settings) -> tuple[list[Marks], Inputs]:
+    if any(settings.picks):
+        raise UsageError("--objective, --rhs, --ranges and --bounds pick parts of an MPS file, and this is a workbook.")
     inputs, warnings = resolve_inputs(book, settings.inputs, settings.sheet)
     models = find_models(Engine(book, inputs), settings.sheet)
     for marks in models:

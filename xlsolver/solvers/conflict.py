@@ -44,7 +44,11 @@ def find_conflict(model: Model, candidates: Sequence[Limit], seconds: float) -> 
         narrowed = without(model, [limit for limit in members if limit not in suspects])
         if _Trial(narrowed, job).status(()) is Status.INFEASIBLE:
             model, members = narrowed, [limit for limit in members if limit in suspects]
-    return _filter(_Trial(model, job), members, job)
+    conflict = _filter(_Trial(model, job), members, job)
+    # A restart from an old basis can call a borderline case infeasible that a fresh solve does not.
+    if not job.over and _Trial(model, job).status(list(set(members) - set(conflict.members))) is Status.OPTIMAL:
+        return _filter(_Trial(model, job, restart=False), members, job)
+    return conflict
 
 
 def _suspects(model: Model, members: Sequence[Limit], job: Job) -> set[Limit]:
@@ -84,8 +88,8 @@ def _filter(trial: "_Trial", members: list[Limit], job: Job) -> Conflict:
 class _Trial:
     """Asks whether a model is feasible with some limits lifted. A linear one restarts from its last basis."""
 
-    def __init__(self, model: Model, job: Job) -> None:
-        self.model, self.job = model, job
+    def __init__(self, model: Model, job: Job, restart: bool = True) -> None:
+        self.model, self.job, self.restart = model, job, restart
         self.rows = np.flatnonzero(np.isfinite(model.row_lower) | np.isfinite(model.row_upper))
         matrix = model.matrix
         kept = np.isin(matrix.rows, self.rows)
@@ -105,7 +109,7 @@ class _Trial:
             # Integers that have lost their bounds can keep a search going for ever.
             status = Highs(model, Job.lasting(min(self.job.seconds_left, 2.0))).run()
         else:
-            if self.highs is None:
+            if self.highs is None or not self.restart:
                 self.highs = Highs(model, self.job)
             columns, rows = np.arange(model.column_count, dtype=np.int32), np.arange(model.row_count, dtype=np.int32)
             self.highs.core.changeColsBounds(len(columns), columns, model.lower, model.upper)

@@ -105,6 +105,9 @@ def run(model: Model, job: Job) -> Claim:
     highs.core.cbMipImprovingSolution.subscribe(keep_point)
     highs.core.cbMipInterrupt.subscribe(keep_bound)
     status = highs.run()
+    if status is Status.INFEASIBLE and not whole:  # presolve can say so of a model that is only just feasible
+        highs.set(presolve="off")
+        status = Status.OPTIMAL if highs.run() is Status.OPTIMAL else status
     if status is Status.ERROR:
         raise SolverError("HiGHS ran into numerical trouble.")
     info = highs.core.getInfo()

@@ -50,17 +50,19 @@ def find_repair(model: Model, movable: Sequence[Limit], seconds: float) -> Repai
     if (stretched.lower > stretched.upper).any():
         return None
     job = Job.lasting(seconds)
-    solver = highs.Highs(stretched, job)
-    solver.set(primal_feasibility_tolerance=1e-9, mip_feasibility_tolerance=1e-9)
-    status = solver.run()
-    if status is Status.INFEASIBLE:
-        return None
-    values = tidy(stretched, solver.values())
-    if stretched.integer.any() and np.isfinite(values).all():  # or an amount could lean on a tolerance
-        held = highs.Highs(stretched.held_at(values), Job.lasting(1.0))
-        values = tidy(stretched, held.values()) if held.run() is Status.OPTIMAL else values
-    amounts = np.subtract(*values[model.column_count :].reshape(2, -1)).tolist()
-    moves = tuple((limit, amount) for limit, amount in zip(movable, amounts, strict=True) if abs(amount) > 1e-12)
-    if moves and satisfies(moved(model, moves), values[: model.column_count]):
-        return Repair(moves, status is not Status.OPTIMAL)
-    return Repair((), True) if status is Status.STOPPED else None
+    # The first finds the moves that a barely infeasible model needs, and the second copes with a badly scaled one.
+    for tolerance in (1e-9, 1e-7):
+        solver = highs.Highs(stretched, job)
+        solver.set(primal_feasibility_tolerance=tolerance, mip_feasibility_tolerance=tolerance)
+        status = solver.run()
+        values = tidy(stretched, solver.values())
+        if status is Status.INFEASIBLE or not np.isfinite(values).all():
+            continue
+        if stretched.integer.any():  # or an amount could lean on a tolerance
+            held = highs.Highs(stretched.held_at(values), Job.lasting(1.0))
+            values = tidy(stretched, held.values()) if held.run() is Status.OPTIMAL else values
+        amounts = np.subtract(*values[model.column_count :].reshape(2, -1)).tolist()
+        moves = tuple((limit, amount) for limit, amount in zip(movable, amounts, strict=True) if abs(amount) > 1e-12)
+        if moves and satisfies(moved(model, moves), values[: model.column_count]):
+            return Repair(moves, status is not Status.OPTIMAL)
+    return None if status is Status.INFEASIBLE else Repair((), True)
