@@ -16,6 +16,7 @@ from tests.hosts.schema import check_package
 from xlsolver.book.address import key_of
 from xlsolver.book.values import ErrorValue, as_value
 from xlsolver.hosts.saved.file import SavedFile
+from xlsolver.model.solution import Limit
 from xlsolver.run.files import Source
 from xlsolver.run.settings import Settings
 from xlsolver.run.sheet_model import sound_model
@@ -152,7 +153,7 @@ def is_infeasible(case):
 def test_a_conflict_is_irreducible_and_the_repair_works(case):
     if needs.shared() and "sheet" not in case:
         model = xlsolver.read(needs.shared("models") / case["file"])._model
-        movable = [limit for limit in limits_of(model) if limit.kind != "integer"]
+        movable = [Limit("row", row) for row in range(model.row_count)]
     elif is_infeasible(expected(case)):
         book = SavedFile(*Source.at(workbook_of(case))[:2]).book
         compiled = sound_model(book, models_in(book, Settings(sheet=case["sheet"]))[0][0], {}, False)
@@ -162,7 +163,7 @@ def test_a_conflict_is_irreducible_and_the_repair_works(case):
         return
 
     def status(model):
-        return solve(model.without_objective(), Options("highs", time_limit=20)).status
+        return solve(model.without_objective(), Options(time_limit=20)).status
 
     assert solve(model, Options()).status == "infeasible"
     conflict = find_conflict(model, limits_of(model), 18)

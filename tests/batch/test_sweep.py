@@ -94,6 +94,7 @@ def swept(path, data, name="table.csv"):
         "sep=;\n" + SEMICOLONS.replace("1200", "1.200"),
         SEMICOLONS.replace("1200", "1\xa0200").replace("\n", ";\r\n"),
         CLEAN.replace(",", "\t"),
+        CLEAN.replace("Größe", "Größe,Remarks").replace(",6", ",6,as agreed"),
         CLEAN.replace("1200.25", '"1,200.25"').replace("2.5", "250%"),
         CLEAN.replace(",", " , "),
         "Q1\n\nOur scenarios, second draft\n,,\n" + CLEAN.replace("\n", "\n\n"),
@@ -129,7 +130,7 @@ def test_a_table_in_a_workbook_or_with_one_column(path, tmp_path):
         ("F5,Hours\n1,2\n", '"Hours" is neither a cell nor'),
         ("F5,Plan!F5\n1,2\n", "same cell"),
         ("F5\nlots\n", "Scenario 1: Plan!F5 needs a number"),
-        ("F5\n", "from 1 to"),
+        ("Scenario,F5\n", "from 1 to"),
         ("Часы\n1\n".encode("cp1251"), "save it as CSV UTF-8"),
     ],
 )

@@ -81,7 +81,8 @@ def test_implicit_intersection(formula):
 
 
 def test_let_lookups_and_3d_sums_on_decisions():
-    formula = '=_xlfn.LET(_xlpm.n,_xlfn.XLOOKUP("Chairs",B1:C1,B2:C2),SUM(One:Two!A1)+IFERROR(_xlpm.n,0)+SUM(_xlfn._xlws.FILTER(B2:C2,B1:C1="Tables")))'
+    total = 'SUM(One:Two!A1)+IFERROR(_xlpm.n,0)+SUM(_xlfn._xlws.FILTER(B2:C2,B1:C1="Tables"))'
+    formula = f'=_xlfn.LET(_xlpm.n,_xlfn.XLOOKUP("Chairs",B1:C1,B2:C2),{total})'
     workbook = books.fill(
         books.fill(books.mix({"D3": formula}), "One", {"A1": "=2*Plan!B2"}), "Two", {"A1": "=Plan!C2"}
     )
@@ -158,3 +159,9 @@ def test_the_zero_that_xlsxwriter_saves_is_not_taken_for_a_value(tmp_path):
         "MYMACRO"
         in books.fault_in(written(tmp_path / "zero.xlsx", lambda sheet: sheet.write("F5", "=MYMACRO(1)"))).message
     )
+
+
+def test_a_named_lambda_that_reads_a_decision_is_not_taken_for_a_constant(tmp_path):
+    path = written(tmp_path / "lambda.xlsx", lambda sheet: sheet.write_formula("F5", "=Scaled(2)", None, 4))
+    defined = b'<definedName name="Scaled">_xlfn.LAMBDA(_xlpm.k,_xlpm.k*Plan!$B$2)</definedName></definedNames>'
+    assert books.fault_in(books.rewrite(path, "xl/workbook.xml", b"</definedNames>", defined)).cells[0] == "Plan!F5"

@@ -126,3 +126,9 @@ def test_any_legal_sheet_name(sheet, tmp_path):
         result.variables[0].cell == books.place(sheet, "B2") and books.shown(tmp_path / "out.xlsx", "A1", "Other") == 22
     )
     assert openpyxl.load_workbook(tmp_path / "out.xlsx").sheetnames == [sheet, "Other", "xlsolver Report"]
+
+
+def test_a_sign_beside_a_merged_cell_takes_its_value():
+    workbook = books.mix({"B5": "=B2+C2", "D5": None})
+    workbook["Plan"].merge_cells("B5:D5")
+    assert xlsolver.solve(workbook).constraints[0].cell == "Plan!B5"

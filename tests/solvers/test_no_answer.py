@@ -1,5 +1,8 @@
 """Why a model is infeasible or unbounded."""
 
+from concurrent.futures import ThreadPoolExecutor
+
+import highspy
 import pytest
 
 import xlsolver
@@ -69,3 +72,15 @@ def test_unbounded_names_the_cells_that_can_grow(kind):
 
 def test_an_integer_model_with_a_ray_but_no_point_is_infeasible():
     assert xlsolver.solve(books.mix({"E7": "=", "F7": 5}, xs_constraint="E7", xs_int="B2:C2")).status == "infeasible"
+
+
+def test_a_caller_that_has_used_highs_with_other_settings_still_gets_a_conflict():
+    def use_highs_then_solve():
+        own = highspy.Highs()
+        own.silent(), own.setOptionValue("threads", 3)
+        own.minimize(own.addVariable())
+        return xlsolver.solve(books.mix({"F5": -1}))
+
+    with ThreadPoolExecutor(1) as thread:
+        result = thread.submit(use_highs_then_solve).result()
+    assert len(result.conflict) == 3 and not result.conflict_cut_short

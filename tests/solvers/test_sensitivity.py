@@ -12,7 +12,7 @@ COLUMNS = "ABCD"
 
 
 def random_sheet(seed):
-    """Row 1 has the decisions and row 2 their costs. Each constraint adds its own input in column H to its right side."""
+    """Row 1 has the decisions and row 2 their costs. Column H adds an input to each right side."""
     pick = random.Random(seed)
     point = [pick.uniform(1, 9) for _ in COLUMNS]
     cells = {f"{column}2": round(pick.uniform(-9, 9), 2) for column in COLUMNS} | {"F1": "=SUMPRODUCT(A1:D1,A2:D2)+5"}

@@ -22,6 +22,7 @@ from xlsolver.text import decode, is_unicode
 
 Rows = list[tuple[int, list[Value]]]  # each with its line number
 _LABELS = ("scenario", "name", "label", "case", "id", "#", "")
+_REMARKS = ("note", "remark", "comment", "description")
 _HEADER_WITHIN = 20
 _DECORATED = re.compile(r"(\(?)([-+]?)[$€£¥]?([-+]?)([0-9.,]*[0-9][0-9.,]*)([eE][-+]?[0-9]+)?(%?)[$€£¥]?(\)?)")
 _SPELLINGS = {
@@ -64,8 +65,10 @@ def read_scenarios(path: Path, book: Book, sheet: str | None) -> Scenarios:
         filled = next((number for number, row in body if column < len(row) and row[column] is not None), None)
         if not fault_of(heading):
             inputs.append(column)
-        elif label is None and filled and as_text(heading).lower() in _LABELS and (heading or not inputs):
+        elif label is None and as_text(heading).lower() in _LABELS and (heading or (filled and not inputs)):
             label = column
+        elif as_text(heading).lower().removesuffix("s") in _REMARKS:
+            continue
         elif heading is not None:
             raise FileError(f"{path}, line {line}: {fault_of(heading)} Head a column of labels with Scenario.{hint}")
         elif filled:
@@ -81,9 +84,10 @@ def read_scenarios(path: Path, book: Book, sheet: str | None) -> Scenarios:
     values = _numbers(cells, kind, path)
     labels = [as_text(row[label] if label < len(row) else None) for _, row in body] if label is not None else []
     foreign = any(isinstance(value, str) and not value.isascii() for row in (*values, labels) for value in row)
-    return Scenarios(
-        headings, values, labels, [f"{path} was read as Windows-1252.{hint}"] if guessed and foreign else []
-    )
+    warnings = [f"{path} was read as Windows-1252.{hint}"] if guessed and foreign else []
+    if labels and labels[-1].lower() in ("total", "totals", "sum"):
+        warnings.append(f'{path}, line {body[-1][0]}: the row "{labels[-1]}" is solved as a scenario too.')
+    return Scenarios(headings, values, labels, warnings)
 
 
 def _tidy(cell: Value) -> Value:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple, Protocol
 
-from xlsolver.book.address import Area, a1, extent_of
+from xlsolver.book.address import Area, Cell, a1, extent_of
 from xlsolver.book.values import Value
 from xlsolver.errors import ModelError
 
+_BAND = 64  # rows, by which merges are indexed
 MEANINGFUL_STYLES = ("Adjustable",)  # the named cell styles that some dialect reads
 
 
@@ -76,6 +77,18 @@ class Sheet:
     @cached_property
     def extent(self) -> tuple[int, int]:
         return extent_of([*self.values, *self.formulas])
+
+    def merge_at(self, cell: Cell) -> Area | None:
+        nearby = self._merges_by_band.get(cell.row // _BAND, ())
+        return next((merge for merge in nearby if merge.holds(cell)), None)
+
+    @cached_property
+    def _merges_by_band(self) -> dict[int, list[Area]]:
+        bands: dict[int, list[Area]] = {}
+        for merge in self.merges:
+            for band in range(merge.top // _BAND, merge.bottom // _BAND + 1):
+                bands.setdefault(band, []).append(merge)
+        return bands
 
 
 class SheetSource(Protocol):

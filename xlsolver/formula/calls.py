@@ -8,8 +8,7 @@ from xlsolver.book.values import NUM, ErrorValue
 from xlsolver.formula import library
 from xlsolver.formula.cases import merge, truth
 from xlsolver.formula.faults import NOT_COMPUTED, Failure, Refusal
-from xlsolver.formula.functions import FUNCTIONS
-from xlsolver.formula.functions.registry import Function
+from xlsolver.formula.functions.registry import FUNCTIONS, Function
 from xlsolver.formula.operands import Cases, Grid, Operand, Scalar, broadcast
 from xlsolver.formula.tree import Call, Node
 

@@ -96,7 +96,9 @@ class Frame:
         waiting, seen = [self.tree], set()
         while waiting:
             for node in waiting.pop().walk():
-                if isinstance(node, NameUse) and (name := self._find_name(node)) and name not in seen:
+                # A call may be to a LAMBDA that has been given a name.
+                use = NameUse(node.name, None, "") if isinstance(node, Call) else node
+                if isinstance(use, NameUse) and (name := self._find_name(use)) and name not in seen:
                     seen.add(name)
                     waiting += [self._tree_of(name)]
                 moves = isinstance(node, Call) and node.name in ("OFFSET", "INDIRECT", "ANCHORARRAY")

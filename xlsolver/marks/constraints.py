@@ -77,7 +77,7 @@ class Neighbours:
         return (one, other) if score >= 3 else None
 
     def _merge(self, cell: Cell) -> Area:
-        return next((area for area in self.engine.book.sheet(cell.sheet).merges if area.holds(cell)), cell.area)
+        return self.engine.book.sheet(cell.sheet).merge_at(cell) or cell.area
 
     def _at(self, near: Area, row: int, column: int) -> Cell | None:
         inside = 1 <= row <= MAX_ROW and 1 <= column <= MAX_COLUMN

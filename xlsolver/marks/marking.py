@@ -200,9 +200,8 @@ class _Marker:
                 self.marked[name] = [area for area in self.marked[name] if area.sheet != self.sheet]
 
     def indicators(self, areas: Sequence[Area], relation: Relation) -> str:
-        merges = [merge for sheet in {area.sheet for area in areas} for merge in self.book.sheet(sheet).merges]
-        cells = [cell for area in areas for cell in area.cells()]
-        cells = [cell for cell in cells if not any(merge.holds(cell) and merge.first != cell for merge in merges)]
+        merged = ((cell, self.book.sheet(cell.sheet).merge_at(cell)) for area in areas for cell in area.cells())
+        cells = [cell for cell, merge in merged if merge is None or merge.first == cell]
         decisions = [area for marks in self.models for area in marks.decisions]
         neighbours = Neighbours(self.engine, lambda cell: any(area.holds(cell) for area in decisions), set(cells))
         self._claim(cells, self._indicator_cells(areas).__contains__, "The constraint")

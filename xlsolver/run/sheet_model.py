@@ -59,7 +59,10 @@ def solve_model(
     began, options = time.monotonic(), settings.options(marks)
     compiled = sound_model(book, marks, inputs, settings.relax)
     model, objective = compiled.model, marks.objective
-    solution = solve(model, options, progress)
+    try:
+        solution = solve(model, options, progress)
+    except SolverError as fault:
+        raise SolverError(fault.message, [objective.cell if objective else compiled.decisions.cells[0]]) from None
     fields = solver_facts(model, solution)
     warnings = [*compiled.warnings, *review(compiled), *fields.pop("warnings"), *_cautions(compiled, solution)]
     if settings.gap is None and options.gap and solution.gap:

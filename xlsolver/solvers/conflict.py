@@ -1,15 +1,16 @@
 """An irreducible set of limits that cannot hold together."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from xlsolver.errors import SolverError
 from xlsolver.model.model import Matrix, Model
 from xlsolver.model.solution import Conflict, Limit, Status
 from xlsolver.solvers.highs import Highs
-from xlsolver.solvers.job import Job
-from xlsolver.solvers.repair import elastic
+from xlsolver.solvers.job import Job, Options
+from xlsolver.solvers.solve import solve
 from xlsolver.solvers.standard import Standard
 
 
@@ -44,35 +45,56 @@ def find_conflict(model: Model, candidates: Sequence[Limit], seconds: float) -> 
         narrowed = without(model, [limit for limit in members if limit not in suspects])
         if _Trial(narrowed, job).status(()) is Status.INFEASIBLE:
             model, members = narrowed, [limit for limit in members if limit in suspects]
-    conflict = _filter(_Trial(model, job), members, job)
-    # A restart from an old basis can call a borderline case infeasible that a fresh solve does not.
-    if not job.over and _Trial(model, job).status(list(set(members) - set(conflict.members))) is Status.OPTIMAL:
-        return _filter(_Trial(model, job, restart=False), members, job)
+    conflict = _filter(_Trial(model, job).status, members, job)
+
+    def checked_status(lifted: Sequence[Limit]) -> Status:
+        try:
+            return solve(without(model, lifted), Options(time_limit=max(job.seconds_left, 0.1))).status
+        except SolverError:
+            return Status.ERROR
+
+    # On a badly scaled model, the quick trials can call a case infeasible for which CBC has a point.
+    if not job.over and checked_status(list(set(members) - set(conflict.members))) is Status.OPTIMAL:
+        return _filter(checked_status, members, job)
     return conflict
 
 
 def _suspects(model: Model, members: Sequence[Limit], job: Job) -> set[Limit]:
-    """The limits with a price when violations are minimised. They prove the infeasibility, with few to spare."""
+    """The limits with a price when the worst violation is minimised: the starkest conflict, with few to spare."""
     crossed = {limit.at for limit in members if limit.kind != "row" and model.lower[limit.at] > model.upper[limit.at]}
     if crossed:
         return {Limit("lower", min(crossed)), Limit("upper", min(crossed))}
-    rows = [limit for limit in members if limit.kind == "row"]
-    highs = Highs(Standard(elastic(model.relaxed(), rows)).model, job)
+    highs = Highs(_worst_violation(Standard(model.relaxed()).model, members), job)
     if highs.run() is not Status.OPTIMAL:
         return set(members)
     solution = highs.core.getSolution()
-    row_prices, column_prices = np.array(solution.row_dual), np.array(solution.col_dual)
+    row_prices, column_prices = np.array(solution.row_dual).reshape(2, -1).sum(axis=0), np.array(solution.col_dual)
     prices = {"row": np.abs(row_prices), "lower": column_prices, "upper": -column_prices}
     return {limit for limit in members if prices[limit.kind][limit.at] > 1e-12}
 
 
-def _filter(trial: "_Trial", members: list[Limit], job: Job) -> Conflict:
+def _worst_violation(model: Model, members: Sequence[Limit]) -> Model:
+    """Each row twice, once for each side. One new column loosens all the members among them at once."""
+    matrix, count = model.matrix, model.row_count
+    rows, endless = np.append(matrix.rows, matrix.rows + count), np.full(count, np.inf)
+    twice = replace(
+        model,
+        matrix=Matrix.from_entries(rows, np.tile(matrix.columns, 2), np.tile(matrix.coefficients, 2), 2 * count),
+        row_lower=np.append(model.row_lower, -endless),
+        row_upper=np.append(endless, model.row_upper),
+    )
+    loose = np.array([limit.at for limit in members if limit.kind == "row"], np.int32)
+    signs = np.repeat([1.0, -1.0], len(loose))
+    return twice.with_columns(np.append(loose, loose + count), np.zeros(len(signs), np.int32), signs, np.ones(1))
+
+
+def _filter(trial: Callable[[Sequence[Limit]], Status], members: list[Limit], job: Job) -> Conflict:
     """Drop every member without which the rest still conflict, many at a time while that works."""
     needed: list[Limit] = []
     dropped: list[Limit] = []
     waiting, stride, unsure = members, max(1, len(members) // 8), False
     while waiting and not job.over:
-        status = trial.status([*dropped, *waiting[:stride]])
+        status = trial([*dropped, *waiting[:stride]])
         if status is Status.INFEASIBLE:
             dropped += waiting[:stride]
             waiting, stride = waiting[stride:], stride * 2
@@ -88,8 +110,8 @@ def _filter(trial: "_Trial", members: list[Limit], job: Job) -> Conflict:
 class _Trial:
     """Asks whether a model is feasible with some limits lifted. A linear one restarts from its last basis."""
 
-    def __init__(self, model: Model, job: Job, restart: bool = True) -> None:
-        self.model, self.job, self.restart = model, job, restart
+    def __init__(self, model: Model, job: Job) -> None:
+        self.model, self.job = model, job
         self.rows = np.flatnonzero(np.isfinite(model.row_lower) | np.isfinite(model.row_upper))
         matrix = model.matrix
         kept = np.isin(matrix.rows, self.rows)
@@ -109,7 +131,7 @@ class _Trial:
             # Integers that have lost their bounds can keep a search going for ever.
             status = Highs(model, Job.lasting(min(self.job.seconds_left, 2.0))).run()
         else:
-            if self.highs is None or not self.restart:
+            if self.highs is None:
                 self.highs = Highs(model, self.job)
             columns, rows = np.arange(model.column_count, dtype=np.int32), np.arange(model.row_count, dtype=np.int32)
             self.highs.core.changeColsBounds(len(columns), columns, model.lower, model.upper)

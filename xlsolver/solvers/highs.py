@@ -1,6 +1,7 @@
 """HiGHS, in this process."""
 
 import math
+import threading
 from typing import Any
 
 import highspy
@@ -27,6 +28,7 @@ _SECOND_TRIES: tuple[dict[str, Any], ...] = (
     {"solver": "ipm"},
 )
 _ROW_WISE, _MINIMISE = 2, 1
+OWN_THREAD = "xlsolver"
 
 
 class Highs:
@@ -35,7 +37,10 @@ class Highs:
     def __init__(self, model: Model, job: Job) -> None:
         self.model, self.job = model, job
         self.core: Any = highspy.Highs()
-        self.set(output_flag=False, threads=1, small_matrix_value=1e-12, mip_rel_gap=job.gap, mip_abs_gap=1e-7)
+        self.set(output_flag=False, small_matrix_value=1e-12, mip_rel_gap=job.gap, mip_abs_gap=1e-7)
+        # HiGHS fixes its number of workers once for each thread, and the caller's may have chosen already.
+        if threading.current_thread().name == OWN_THREAD:
+            self.set(threads=1)
         if job.careful:
             self.set(mip_feasibility_tolerance=1e-9)
         matrix = model.matrix

@@ -13,7 +13,7 @@ from xlsolver.solvers.job import Job
 from xlsolver.solvers.standard import Standard
 
 
-def elastic(model: Model, movable: Sequence[Limit]) -> Model:
+def _elastic(model: Model, movable: Sequence[Limit]) -> Model:
     """Minimise the total by which these limits move. Two columns are added for each: its rises, then its falls."""
     lower, upper = model.lower.copy(), model.upper.copy()
     bound_rows: list[dict[int, float]] = []
@@ -46,7 +46,7 @@ def moved(model: Model, moves: Sequence[tuple[Limit, float]]) -> Model:
 
 def find_repair(model: Model, movable: Sequence[Limit], seconds: float) -> Repair | None:
     """None if moving these limits cannot help. A repair is checked on a point before it is offered."""
-    stretched = Standard(elastic(model, movable)).model
+    stretched = Standard(_elastic(model, movable)).model
     if (stretched.lower > stretched.upper).any():
         return None
     job = Job.lasting(seconds)

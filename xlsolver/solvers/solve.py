@@ -29,7 +29,7 @@ class _Runner:
         self.solution: Solution | None = None
         self.fault: BaseException | None = None
         self.ended_at: float | None = None
-        self.thread = threading.Thread(target=self._work, args=(run, wake), daemon=True)
+        self.thread = threading.Thread(target=self._work, name=highs.OWN_THREAD, args=(run, wake), daemon=True)
 
     def _work(self, run: Callable[[Model, Job], Claim], wake: threading.Event) -> None:
         try:
