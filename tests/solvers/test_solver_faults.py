@@ -160,3 +160,16 @@ def test_pulp_solvers_on_models_without_an_answer():
     assert xlsolver.solve(books.mix({"F5": -1}), solver="pulp:GLPK_CMD").status == "infeasible"
     assert xlsolver.solve(books.mix(xs_constraint=None), solver="pulp:GLPK_CMD").status == "unbounded"
     assert "GLPK_CMD" in books.fault_in(books.mix(), solver="pulp:NOSUCH").message
+
+
+def test_ctrl_c_is_not_swallowed_while_highs_runs_in_the_main_thread(hard):
+    """That is where it runs in the search for a conflict."""
+    code = """
+import signal, sys, xlsolver
+from xlsolver.solvers import highs, job
+signal.signal(signal.SIGINT, signal.default_int_handler)
+solver = highs.Highs(xlsolver.read(sys.argv[1])._model, job.Job.lasting(20))
+solver.core.cbMipInterrupt.subscribe(lambda event: signal.raise_signal(signal.SIGINT))
+solver.run()
+"""
+    assert b"KeyboardInterrupt" in subprocess.run([sys.executable, "-c", code, hard], capture_output=True).stderr

@@ -1,7 +1,10 @@
 """HiGHS, in this process."""
 
+import contextlib
 import math
+import signal
 import threading
+from collections.abc import Iterator
 from typing import Any
 
 import highspy
@@ -29,6 +32,26 @@ _SECOND_TRIES: tuple[dict[str, Any], ...] = (
 )
 _ROW_WISE, _MINIMISE = 2, 1
 OWN_THREAD = "xlsolver"
+
+
+@contextlib.contextmanager
+def _interruptible(job: Job) -> Iterator[None]:
+    """HiGHS swallows a KeyboardInterrupt that comes up in a callback, so it is held back until the run has stopped."""
+    is_main = threading.current_thread() is threading.main_thread()
+    raising = [
+        each
+        for each in (signal.SIGINT, signal.SIGTERM)
+        if is_main and signal.getsignal(each) is signal.default_int_handler
+    ]
+    for each in raising:
+        signal.signal(each, lambda *_: job.stop.set())
+    try:
+        yield
+    finally:
+        for each in raising:
+            signal.signal(each, signal.default_int_handler)
+    if raising and job.stop.is_set():
+        raise KeyboardInterrupt
 
 
 class Highs:
@@ -73,7 +96,8 @@ class Highs:
             if options:
                 self.core.clearSolver()
             self.set(**options, time_limit=self.core.getRunTime() + self.job.seconds_left)
-            self.core.run()
+            with _interruptible(self.job):
+                self.core.run()
             if status := _VERDICTS.get(self.core.getModelStatus()):
                 break
         if options:
