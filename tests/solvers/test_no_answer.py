@@ -7,6 +7,7 @@ import pytest
 
 import xlsolver
 from tests import books
+from xlsolver.model.solution import Solution
 from xlsolver.run import diagnosis
 
 
@@ -84,3 +85,10 @@ def test_a_caller_that_has_used_highs_with_other_settings_still_gets_a_conflict(
     with ThreadPoolExecutor(1) as thread:
         result = thread.submit(use_highs_then_solve).result()
     assert len(result.conflict) == 3 and not result.conflict_cut_short
+
+
+def test_after_ctrl_c_no_search_for_a_conflict_starts(monkeypatch):
+    interrupted = Solution(xlsolver.Status.INFEASIBLE, "cbc", interrupted=True)
+    monkeypatch.setattr("xlsolver.run.sheet_model.solve", lambda *given: interrupted)
+    result = xlsolver.solve(books.mix({"F5": -1}))
+    assert (result.status, list(result.conflict), result.conflict_cut_short) == ("infeasible", [], True)

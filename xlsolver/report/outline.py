@@ -92,6 +92,8 @@ def sections(result: Result) -> list[Section]:
             if result.conflict_cut_short
             else ", and without any one of them the rest can."
         )
+        if not result.conflict_details:
+            note = "No values meet all the constraints. The search for those that conflict was cut short."
         found.append(Section("Conflict", [note], _by_column(result.conflict_details, "limit")))
         if result.repair:
             how = (

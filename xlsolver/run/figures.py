@@ -103,6 +103,7 @@ def solver_facts(model: Model, solution: Solution) -> dict[str, Any]:
         "solver": solution.solver,
         "gap": solution.gap,
         "bound": solution.bound if whole and solution.status is not Status.INFEASIBLE else None,
+        **dict.fromkeys(("conflict_cut_short", "repair_cut_short"), solution.interrupted and solution.values is None),
         "integers_held": whole and prices is not None,
         "warnings": warnings,
     }

@@ -83,7 +83,7 @@ def solve_model(
             figures, answer, confirmed = _confirmed(compiled, replace(solution, values=nudged.values), inputs)
         fields |= figures | {"objective": confirmed.objective}
         engine, warnings = confirmed.engine, warnings + confirmed.warnings
-    elif solution.status is Status.INFEASIBLE and settings.explain:
+    elif solution.status is Status.INFEASIBLE and settings.explain and not solution.interrupted:
         fields |= _diagnosis(compiled, options.time_limit - (time.monotonic() - began))
     growing = [(at, step) for at, step in solution.growing if at < compiled.decisions.count]
     result = Result(

@@ -67,7 +67,7 @@ def solve_text(reading: Reading, file: str, settings: Settings, progress: Progre
         prices = price_columns(model, solution, rows)
         fields["variables"] = variable_lines(model, solution, naming.columns, naming.columns, model.cost)
         fields["constraints"] = constraint_lines(naming.rows, naming.rows, activity.tolist(), relations, sides, prices)
-    elif solution.status is Status.INFEASIBLE and settings.explain:
+    elif solution.status is Status.INFEASIBLE and settings.explain and not solution.interrupted:
         limits, seconds = limits_of(model), options.time_limit - (time.monotonic() - began)
         movable = [rows, [limit for limit in limits if limit.kind != "integer"]]
         fields |= diagnose(model, limits, movable, seconds, clash, change)

@@ -49,9 +49,12 @@ def find_conflict(model: Model, candidates: Sequence[Limit], seconds: float) -> 
 
     def checked_status(lifted: Sequence[Limit]) -> Status:
         try:
-            return solve(without(model, lifted), Options(time_limit=max(job.seconds_left, 0.1))).status
+            solution = solve(without(model, lifted), Options(time_limit=max(job.seconds_left, 0.1)))
         except SolverError:
             return Status.ERROR
+        if solution.interrupted:
+            raise KeyboardInterrupt
+        return solution.status
 
     # On a badly scaled model, the quick trials can call a case infeasible for which CBC has a point.
     if not job.over and checked_status(list(set(members) - set(conflict.members))) is Status.OPTIMAL:

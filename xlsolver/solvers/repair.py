@@ -62,7 +62,8 @@ def find_repair(model: Model, movable: Sequence[Limit], seconds: float) -> Repai
             held = highs.Highs(stretched.held_at(values), Job.lasting(1.0))
             values = tidy(stretched, held.values()) if held.run() is Status.OPTIMAL else values
         amounts = np.subtract(*values[model.column_count :].reshape(2, -1)).tolist()
-        moves = tuple((limit, amount) for limit, amount in zip(movable, amounts, strict=True) if abs(amount) > 1e-12)
+        dust = max(1e-12, 1e-10 * max(map(abs, amounts)))
+        moves = tuple((limit, amount) for limit, amount in zip(movable, amounts, strict=True) if abs(amount) > dust)
         if moves and satisfies(moved(model, moves), values[: model.column_count]):
             return Repair(moves, status is not Status.OPTIMAL)
     return None if status is Status.INFEASIBLE else Repair((), True)
