@@ -37,8 +37,10 @@ class TextError(ModelError):
         self.line, self.column = line, column
 
 
-def unexpected(error: Exception) -> XlsolverError:
-    """What a front shows for an exception that is none of ours."""
+def as_fault(error: Exception) -> XlsolverError:
+    """What a front shows for an exception, whether or not it is one of ours."""
+    if isinstance(error, XlsolverError):
+        return error
     if os.environ.get("XLSOLVER_DEBUG"):
         raise error
     if isinstance(error, MemoryError):

@@ -11,7 +11,7 @@ from xlsolver.addin.memory import Memory
 from xlsolver.addin.window import Window
 from xlsolver.book.address import Cell, blocks, parse_area
 from xlsolver.book.snapshot import Book
-from xlsolver.errors import UsageError, XlsolverError, unexpected
+from xlsolver.errors import UsageError, XlsolverError, as_fault
 from xlsolver.formula.engine import Engine
 from xlsolver.formula.operands import Ref, read_number
 from xlsolver.hosts.live.spreadsheet import apply_edits, same
@@ -42,7 +42,7 @@ def press(button: str, window: Window) -> str:
         with Memory(window.identity()).alone():
             return ACTIONS[button](window) or ""
     except Exception as error:
-        fault = error if isinstance(error, XlsolverError) else unexpected(error)
+        fault = as_fault(error)
         window.status(None)
         if button != "solve_quietly":
             _select(window, fault.cells)

@@ -107,6 +107,7 @@ def sweep(
     done = run_sweep(
         book, scenarios, watched, settings, (lambda: workers(executor)) if executor else None, bool(executor)
     )
+    rows = done.table()
     if output is not None:
-        write_table(done.table(), Path(output), "Sweep", done)
-    return done.table()
+        write_table(rows, Path(output), "Sweep", done)
+    return rows

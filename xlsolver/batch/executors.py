@@ -20,7 +20,7 @@ from concurrent.futures import (
 from itertools import islice
 from typing import Any, TypeVar
 
-from xlsolver.errors import UsageError, XlsolverError, unexpected
+from xlsolver.errors import UsageError, XlsolverError, as_fault
 from xlsolver.programs import kill_group
 
 Key = TypeVar("Key")
@@ -144,8 +144,6 @@ def completed(
 
 
 def _lost(error: Exception) -> XlsolverError:
-    if isinstance(error, XlsolverError):
-        return error
     if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":
         return XlsolverError("Its worker crashed or was killed, perhaps for want of memory. Run it again by itself.")
-    return unexpected(error)
+    return as_fault(error)

@@ -14,7 +14,7 @@ from xlsolver import __version__
 from xlsolver.batch.discovery import Entry
 from xlsolver.batch.executors import completed
 from xlsolver.disk import make_folder, read_bytes, replacing
-from xlsolver.errors import FileError, XlsolverError, unexpected
+from xlsolver.errors import FileError, XlsolverError, as_fault
 from xlsolver.hosts.saved.file import SavedFile, is_workbook
 from xlsolver.report.json_lines import json_line
 from xlsolver.report.outline import summary
@@ -55,7 +55,7 @@ def solve_bytes(data: bytes, name: str, settings: Settings) -> tuple[Record, byt
                 saved.write(outcome.edits(with_results=True), solved)
             return Record.of(outcome.results), solved.getvalue() or None
     except Exception as error:
-        return Record.of([failure(name, "", error if isinstance(error, XlsolverError) else unexpected(error))]), None
+        return Record.of([failure(name, "", as_fault(error))]), None
 
 
 def _digest(*parts: bytes) -> str:

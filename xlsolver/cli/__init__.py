@@ -12,7 +12,7 @@ import click
 
 from xlsolver import __version__
 from xlsolver.cli.shared import show_fault
-from xlsolver.errors import UsageError, XlsolverError, unexpected
+from xlsolver.errors import UsageError, XlsolverError, as_fault
 
 _MODULES = {
     "solve": "solve",
@@ -54,7 +54,7 @@ def run(arguments: Sequence[str]) -> int:
     except (click.Abort, KeyboardInterrupt):
         return _interrupted("--json" in arguments)
     except Exception as error:
-        fault = error if isinstance(error, XlsolverError) else unexpected(error)
+        fault = as_fault(error)
         show_fault(fault)
     if "--json" in arguments:
         from xlsolver.report.json_lines import json_line

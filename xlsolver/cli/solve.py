@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from xlsolver.cli import shared
-from xlsolver.errors import UsageError, XlsolverError, unexpected
+from xlsolver.errors import UsageError, as_fault
 
 
 @click.command("solve")
@@ -38,7 +38,7 @@ def solve_command(file: Path, output: Path | None, in_place: bool, dry_run: bool
         with closing(SolveProgress()) as progress:
             results, written = solve_source(source, output, settings, progress)
     except Exception as error:
-        fault = error if isinstance(error, XlsolverError) else unexpected(error)
+        fault = as_fault(error)
         results, written = [failure(str(file), "", fault)], False
     for position, result in enumerate(results):
         if result.error:

@@ -7,13 +7,12 @@ from collections import deque
 from typing import ClassVar, NamedTuple
 
 from xlsolver.errors import TextError
-from xlsolver.formats.draft import ENDLESS, Draft, as_bound, text_error
+from xlsolver.formats.draft import ENDLESS, LINEAR_ONLY, Draft, as_bound, text_error
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 SENSE = r"=[ \t]*[<>=]|[<>](?:[ \t]*=)?|[=≤≥]"
 MINIMISE = ("min", "minimize", "minimise", "minimum")
 MAXIMISE = ("max", "maximize", "maximise", "maximum")
-_QUADRATIC = "xlsolver solves linear and integer models only. Remove it, or use a solver that takes it."
 
 
 class Token(NamedTuple):
@@ -80,7 +79,7 @@ class AlgebraicReader(ABC):
         return self.fault(token, f"expected {wanted}, but {found}.", rule)
 
     def unsupported(self, token: Token, what: str) -> TextError:
-        return self.fault(token, f"{what[0].lower()}{what[1:]} is not supported.", _QUADRATIC)
+        return self.fault(token, f"{what[0].lower()}{what[1:]} is not supported.", LINEAR_ONLY)
 
     def variable(self, token: Token) -> int:
         self.first_use.setdefault(token.text, token)

@@ -11,6 +11,7 @@ from xlsolver.model.model import Matrix, Model, Naming
 from xlsolver.text import point_at
 
 ENDLESS = 1e20  # a bound or right-hand side of this size means infinity
+LINEAR_ONLY = "xlsolver solves linear and integer models only. Remove it, or use a solver that takes it."
 
 
 class Reading(NamedTuple):

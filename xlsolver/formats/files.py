@@ -5,10 +5,7 @@ import io
 import re
 import zlib
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import PurePath
-
-import numpy as np
 
 from xlsolver import limits
 from xlsolver.errors import FileError, UsageError
@@ -68,9 +65,7 @@ def model_text(model: Model, naming: Naming, suffix: str, classic: bool) -> tupl
     if kind not in _NAME_LENGTHS:
         raise UsageError(f'"{suffix}" is no format that xlsolver writes. End the name in .lp, .mps or .ltx.')
     length = _NAME_LENGTHS[kind][classic]
-    # GLPK refuses a fractional bound on an integer.
-    lower = np.where(model.integer, np.ceil(model.lower - 1e-9), model.lower)
-    model = replace(model, lower=lower, upper=np.where(model.integer, np.floor(model.upper + 1e-9), model.upper))
+    model = model.with_whole_bounds()
     written = range(model.row_count) if kind == ".mps" else [row for row, _, _ in row_sides(model)]
     row_labels = [naming.rows[row] for row in written]
     row_notes = [naming.row_notes[row] for row in written] if naming.row_notes else []

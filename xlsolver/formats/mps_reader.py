@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from xlsolver.errors import TextError, UsageError
-from xlsolver.formats.draft import ENDLESS, Draft, Reading, as_bound, text_error
+from xlsolver.formats.draft import ENDLESS, LINEAR_ONLY, Draft, Reading, as_bound, text_error
 from xlsolver.formats.mps_writer import NEGATED
 from xlsolver.text import listing
 
@@ -20,7 +20,6 @@ _REFUSED = {
     "CSECTION": "conic",
     "INDICATORS": "indicator",
 }
-_LINEAR_ONLY = "xlsolver solves linear and integer models only. Remove it, or use a solver that takes it."
 _RULES = {
     "": "An MPS file has the sections NAME, ROWS, COLUMNS, RHS, RANGES, BOUNDS and ENDATA, in that order.",
     "OBJSENSE": "OBJSENSE is followed by MAX or MIN.",
@@ -88,7 +87,7 @@ class _Reader:
     def _heading(self, words: list[str]) -> bool:
         word = words[0].upper()
         if word in _REFUSED:
-            raise self._fault(words[0], f"the {_REFUSED[word]} section {word} is not supported.", _LINEAR_ONLY)
+            raise self._fault(words[0], f"the {_REFUSED[word]} section {word} is not supported.", LINEAR_ONLY)
         if self.section == "ENDATA":
             if word == "ROWS":
                 raise self._fault(words[0], "a second model follows ENDATA.", "Keep one model to a file.")
@@ -165,9 +164,7 @@ class _Reader:
         if len(words) > 2 and words[-2].upper().strip("'\"") == "MARKER" and words[-2] not in self.kinds:
             marker = words[-1].upper().strip("'\"")
             if marker not in ("INTORG", "INTEND"):
-                raise self._fault(
-                    words[-1], f"the marker {marker[:40]} is not supported, nor is any SOS.", _LINEAR_ONLY
-                )
+                raise self._fault(words[-1], f"the marker {marker[:40]} is not supported, nor is any SOS.", LINEAR_ONLY)
             self.marking = marker == "INTORG"
             return
         column = self.draft.column(words[0])
@@ -192,7 +189,7 @@ class _Reader:
     def _bound(self, words: list[str]) -> None:
         draft, kind = self.draft, words[0].upper()
         if kind in ("SC", "SI"):
-            raise self._fault(words[0], f"a semi-continuous bound ({kind}) is not supported.", _LINEAR_ONLY)
+            raise self._fault(words[0], f"a semi-continuous bound ({kind}) is not supported.", LINEAR_ONLY)
         bare = kind in ("FR", "MI", "PL", "BV")
         if not bare and kind not in ("LO", "UP", "FX", "LI", "UI"):
             raise self._fault(words[0], f'"{words[0][:40]}" is no type of bound.')

@@ -86,6 +86,12 @@ class Grid(NamedTuple):
 Operand: TypeAlias = Scalar | Ref | Grid
 
 
+def as_ref(operand: Operand) -> Ref:
+    if not isinstance(operand, Ref):
+        raise Failure(operand if isinstance(operand, ErrorValue) else VALUE)
+    return operand
+
+
 def check_size(cells: int) -> None:
     if cells > limits.RANGE_CELLS:
         reason = f"covers more than {limits.RANGE_CELLS:,} cells, which is xlsolver's limit"

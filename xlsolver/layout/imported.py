@@ -12,7 +12,7 @@ from xlsolver.formats.algebraic_writers import Side, row_sides
 from xlsolver.layout.canvas import DECISION, NUMBER, OBJECTIVE, PRICE, SIGN, TEXT, Calc, Canvas, indicator
 from xlsolver.layout.pages import new_workbook
 from xlsolver.marks.marks import Relation
-from xlsolver.model.model import Flags, Model, Naming
+from xlsolver.model.model import Model, Naming
 
 _GRID_COLUMNS, _GRID_ROWS = 25, 100
 _NOTE = "Blue cells are the decisions. Solve with the Solve button or `xlsolver solve`."
@@ -30,23 +30,16 @@ def model_workbook(model: Model, naming: Naming) -> Workbook:
     return workbook
 
 
-def _binary(model: Model) -> Flags:
-    binary: Flags = model.integer & (model.lower == 0) & (model.upper == 1)
-    return binary
-
-
 def _stated_bounds(model: Model) -> list[tuple[str, Relation, list[float | None]]]:
     """The bounds that no mark implies, each kind with its heading and relation."""
     lower = [bound if bound and math.isfinite(bound) else None for bound in model.lower.tolist()]
-    upper = [
-        bound if math.isfinite(bound) else None for bound in np.where(_binary(model), np.inf, model.upper).tolist()
-    ]
+    upper = [bound if math.isfinite(bound) else None for bound in np.where(model.binary, np.inf, model.upper).tolist()]
     kinds: list[tuple[str, Relation, list[float | None]]] = [("At least", ">=", lower), ("At most", "<=", upper)]
     return [kind for kind in kinds if any(bound is not None for bound in kind[2])]
 
 
 def _mark_decisions(canvas: Canvas, model: Model, keys: Sequence[int]) -> None:
-    binary = _binary(model)
+    binary = model.binary
     kinds = {
         "adjust": np.ones(len(keys), bool),
         "int": model.integer & ~binary,

@@ -90,6 +90,16 @@ class Model:
     def objective(self, values: Floats) -> float:
         return float((self.cost * values).sum()) + self.constant
 
+    @property
+    def binary(self) -> Flags:
+        flags: Flags = self.integer & (self.lower == 0) & (self.upper == 1)
+        return flags
+
+    def with_whole_bounds(self) -> "Model":
+        """Solvers disagree on a fractional bound on an integer, and GLPK refuses one."""
+        lower = np.where(self.integer, np.ceil(self.lower - 1e-9), self.lower)
+        return replace(self, lower=lower, upper=np.where(self.integer, np.floor(self.upper + 1e-9), self.upper))
+
     def relaxed(self) -> "Model":
         return replace(self, integer=np.zeros(self.column_count, bool))
 

@@ -19,7 +19,7 @@ _BIG = 5000.0  # times the largest coefficient in its row that is not on a binar
 def laddered(model: Model) -> Model:
     """The same model with more columns and rows after its own."""
     matrix = model.matrix
-    on_binary = (model.integer & (model.lower == 0) & (model.upper == 1))[matrix.columns]
+    on_binary = model.binary[matrix.columns]
     if not on_binary.any():
         return model
     others = np.zeros(model.row_count)

@@ -22,13 +22,10 @@ class Standard:
         size = np.abs(model.cost).max(initial=0.0) or 1.0
         self.cost_scale = float(_scales(np.array([size]))[0]) * (-1 if model.maximise else 1)
         self.model = replace(
-            model,
+            model.with_whole_bounds(),
             maximise=False,
             cost=model.cost * self.cost_scale,
             constant=model.constant * self.cost_scale if model.integer.any() else 0.0,  # it only matters to a gap
-            # Solvers disagree on a fractional bound on an integer.
-            lower=np.where(model.integer, np.ceil(model.lower - 1e-9), model.lower),
-            upper=np.where(model.integer, np.floor(model.upper + 1e-9), model.upper),
             matrix=Matrix(matrix.starts, matrix.columns, matrix.coefficients * self.row_scales[matrix.rows]),
             row_lower=model.row_lower * self.row_scales,
             row_upper=model.row_upper * self.row_scales,

@@ -7,7 +7,6 @@ from xlsolver.book.address import STRIDE
 from xlsolver.book.values import VALUE, ErrorValue
 from xlsolver.formula import library
 from xlsolver.formula.cases import apply
-from xlsolver.formula.faults import Failure
 from xlsolver.formula.functions.registry import FUNCTIONS, Frame, Takes, function
 from xlsolver.formula.functions.sums import add_up, dot, sum_
 from xlsolver.formula.linear import Linear, Number
@@ -19,6 +18,7 @@ from xlsolver.formula.operands import (
     Ratio,
     Ref,
     Scalar,
+    as_ref,
     constant,
     number,
     refusal_of,
@@ -121,9 +121,7 @@ def subtotal(frame: Frame, code: Plain, *operands: Operand) -> Operand:
         return VALUE
     items: list[Scalar] = []
     for operand in operands:
-        if not isinstance(operand, Ref):
-            raise Failure(operand if isinstance(operand, ErrorValue) else VALUE)
-        for area in operand.areas:
+        for area in as_ref(operand).areas:
             sheet = frame.engine.cells(area.sheet).sheet
             hidden = sheet.hidden_rows if kind > 100 or sheet.filtered else frozenset()
             keys = [

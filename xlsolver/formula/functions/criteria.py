@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from xlsolver.book.address import MAX_COLUMN, MAX_ROW, STRIDE, Area
-from xlsolver.book.values import VALUE, ErrorValue
+from xlsolver.book.values import VALUE
 from xlsolver.formula.algebra import negated
 from xlsolver.formula.cases import apply, merge
 from xlsolver.formula.faults import Failure
@@ -15,7 +15,7 @@ from xlsolver.formula.functions.matching import Criterion, group_of
 from xlsolver.formula.functions.registry import Frame, Takes, function
 from xlsolver.formula.functions.sums import add_up, note_text_numbers
 from xlsolver.formula.linear import Linear, Number, total
-from xlsolver.formula.operands import SYMBOLIC, Operand, Plain, Ratio, Ref, Scalar, number, sort_key
+from xlsolver.formula.operands import SYMBOLIC, Operand, Plain, Ratio, Ref, Scalar, as_ref, number, sort_key
 from xlsolver.formula.operators import compare
 
 
@@ -27,9 +27,7 @@ class _Matches(NamedTuple):
 
 
 def _area(operand: Operand) -> Area:
-    if not isinstance(operand, Ref):
-        raise Failure(operand if isinstance(operand, ErrorValue) else VALUE)
-    return operand.area
+    return as_ref(operand).area
 
 
 def _sized(area: Area, height: int, width: int) -> Area:

@@ -9,7 +9,7 @@ from xlsolver.formula.faults import Failure, Refusal
 from xlsolver.formula.functions.logic import nth
 from xlsolver.formula.functions.registry import Frame, Takes, function
 from xlsolver.formula.linear import Linear
-from xlsolver.formula.operands import Grid, Operand, Plain, Ref, text, whole
+from xlsolver.formula.operands import Grid, Operand, Plain, Ref, as_ref, text, whole
 from xlsolver.formula.parser import Unreadable, parse
 from xlsolver.formula.tree import Chain, NameUse, Reference, TableUse
 
@@ -105,9 +105,7 @@ def indirect(frame: Frame, address: Plain, is_a1: bool = True) -> Operand:
 def _own_area(frame: Frame, operand: Operand) -> Area:
     if operand is None:
         return frame.formula.array or frame.cell.area
-    if not isinstance(operand, Ref):
-        raise Failure(operand if isinstance(operand, ErrorValue) else VALUE)
-    return operand.area
+    return as_ref(operand).area
 
 
 @function("ROW", Takes.CONSTANTS, "", "r")
